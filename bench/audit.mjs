@@ -3,10 +3,10 @@
 import { join } from 'node:path';
 import { auditProject, referencedChecksums } from 'semiont-content-native';
 import { Project } from '../__test__/support/project.mjs';
-import { compare, settleDisk } from './harness.mjs';
-import { duration, printTable } from './report.mjs';
+import { compare, settleDisk } from '../common/bench/harness.mjs';
+import { duration, printTable } from '../common/bench/report.mjs';
 
-/** @import { Settings } from './harness.mjs' */
+/** @import { Settings } from '../common/bench/harness.mjs' */
 
 /**
  * Each resource has 1 KiB of content in a store, and a hash chain of three events.

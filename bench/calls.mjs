@@ -2,14 +2,14 @@
 
 import { createHash, randomBytes } from 'node:crypto';
 import { accessSync, constants, writeFileSync } from 'node:fs';
+import { compare, inFlight, inFolder, KIB, MIB, settleDisk, warmMemory } from '../common/bench/harness.mjs';
+import { duration, printTable, ratio, size } from '../common/bench/report.mjs';
 import { drawChart } from './chart.mjs';
 import { itemOf, openContenders } from './contenders.mjs';
-import { compare, inFlight, inFolder, KIB, MIB, settleDisk, warmMemory } from './harness.mjs';
-import { duration, printTable, ratio, size } from './report.mjs';
 
 /**
  * @import { Contender, Item } from './contenders.mjs'
- * @import { Settings, Timing, Work } from './harness.mjs'
+ * @import { Settings, Timing, Work } from '../common/bench/harness.mjs'
  * @typedef {'retrieve' | 'retrieve, cold' | 'store, new' | 'store, duplicate'} Kind
  * @typedef {[kind: Kind, bytes: number, concurrency: number]} Row
  * @typedef {{ label: string, calls: number, timings: Record<string, Timing> }} Result

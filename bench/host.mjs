@@ -5,11 +5,11 @@ import { hash as hashAtOnce, randomBytes } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { calculateChecksum, FilesystemRepresentationStore } from 'semiont-content-native';
+import { compare, inFolder, KIB, MIB, settleDisk, spread } from '../common/bench/harness.mjs';
+import { duration, printTable, ratio, size } from '../common/bench/report.mjs';
 import { itemOf, METADATA, openContenders } from './contenders.mjs';
-import { compare, inFolder, KIB, MIB, settleDisk, spread } from './harness.mjs';
-import { duration, printTable, ratio, size } from './report.mjs';
 
-/** @import { Settings } from './harness.mjs' */
+/** @import { Settings } from '../common/bench/harness.mjs' */
 
 /** @type {(content: string | Buffer) => string} */
 const nodeChecksum = (content) => hashAtOnce('sha256', content);

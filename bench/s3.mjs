@@ -4,13 +4,13 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { GetObjectCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { BUCKET, canStartS3, startS3 } from '../__test__/support/s3-server.mjs';
+import { compare, inFlight, KIB, MIB, settleDisk } from '../common/bench/harness.mjs';
+import { duration, printTable, ratio, size } from '../common/bench/report.mjs';
 import { S3RepresentationStore } from '../index.mjs';
-import { compare, inFlight, KIB, MIB, settleDisk } from './harness.mjs';
-import { duration, printTable, ratio, size } from './report.mjs';
 
 /**
  * @import { S3Client } from '@aws-sdk/client-s3'
- * @import { Settings } from './harness.mjs'
+ * @import { Settings } from '../common/bench/harness.mjs'
  * @typedef {{ bytes: number, concurrency: number, calls: number, rounds: number }} Workload
  * @typedef {object} Client
  * @property {(content: Buffer, metadata: { mediaType: string }) => Promise<unknown>} store

@@ -3,12 +3,12 @@
 import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { FilesystemRepresentationStore } from 'semiont-content-native';
+import { inFlight, MIB, settleDisk, spread } from '../common/bench/harness.mjs';
+import { duration, printTable, size } from '../common/bench/report.mjs';
 import { METADATA } from './contenders.mjs';
-import { inFlight, MIB, settleDisk, spread } from './harness.mjs';
-import { duration, printTable, size } from './report.mjs';
 
 /**
- * @import { Settings } from './harness.mjs'
+ * @import { Settings } from '../common/bench/harness.mjs'
  * @typedef {{ ms: number, before: number, peak: number }} Cost
  */
 

@@ -7,11 +7,11 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { WorkingTreeStore } from 'semiont-content-native';
-import { compare, inFlight, inFolder, KIB, MIB, settleDisk, warmMemory } from './harness.mjs';
-import { duration, printTable, ratio, size } from './report.mjs';
+import { compare, inFlight, inFolder, KIB, MIB, settleDisk, warmMemory } from '../common/bench/harness.mjs';
+import { duration, printTable, ratio, size } from '../common/bench/report.mjs';
 
 /**
- * @import { Settings, Work } from './harness.mjs'
+ * @import { Settings, Work } from '../common/bench/harness.mjs'
  * @typedef {'store' | 'retrieve' | 'register'} Call
  * @typedef {{ name: string, content: Buffer, checksum: string }} File
  * @typedef {Record<Call, (file: File) => Promise<boolean>>} Contender each call tells whether its result is right

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
+import { wrongValue } from '../common/lib/errors.js';
 import type { AuditReport, JobOptions } from '../index.js';
 import * as check from './arguments.js';
 import { runJob } from './control.js';
-import { wrongValue } from './errors.js';
 import { native } from './native.js';
 
 export async function auditProject(root: string | URL, options?: JobOptions): Promise<AuditReport> {

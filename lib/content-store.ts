@@ -1,9 +1,9 @@
 import type { Readable } from 'node:stream';
+import { call, callNow, toError, wrongType } from '../common/lib/errors.js';
 import type * as api from '../index.js';
 import * as check from './arguments.js';
 import { jobOptions, runJob } from './control.js';
 import { isDownload, readStream, readWhole } from './download.js';
-import { call, callNow, toError, wrongType } from './errors.js';
 import { type NativeStore, native, parse } from './native.js';
 import { drain, openSource } from './sources.js';
 import { StoreLog } from './store-log.js';

@@ -1,9 +1,9 @@
 // Ties a caller's `signal` and `onProgress` to a running call.
 
 import { clearTimeout, setTimeout } from 'node:timers';
+import { abortError, call } from '../common/lib/errors.js';
 import type { JobOptions } from '../index.js';
 import * as check from './arguments.js';
-import { abortError, call } from './errors.js';
 import { type Control, type Json, native, parse } from './native.js';
 
 const LONGEST_PROGRESS_DELAY_MS = 100;

@@ -2,9 +2,9 @@
 
 import { constants } from 'node:buffer';
 import { Readable } from 'node:stream';
+import { call, codedError, outOfRange } from '../common/lib/errors.js';
 import type { ReadOptions } from '../index.js';
 import * as check from './arguments.js';
-import { call, codedError, outOfRange } from './errors.js';
 import { type Control, type Download, native, type Opened } from './native.js';
 
 const CHUNK = 512 << 10;

@@ -1,8 +1,8 @@
 // The synchronous functions.
 
+import { callNow, wrongType, wrongValue } from '../common/lib/errors.js';
 import type { Content, RepresentationJsonLd, StoredRepresentation } from '../index.js';
 import * as check from './arguments.js';
-import { callNow, wrongType, wrongValue } from './errors.js';
 import { native } from './native.js';
 
 /** No more of the content than this is looked at to detect its type. */

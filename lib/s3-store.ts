@@ -1,7 +1,7 @@
+import { callNow, codedError, outOfRange } from '../common/lib/errors.js';
 import type { Logger, S3Config } from '../index.js';
 import * as check from './arguments.js';
 import { NativeContentStore } from './content-store.js';
-import { callNow, codedError, outOfRange } from './errors.js';
 import { native } from './native.js';
 import { Uploader } from './upload.js';
 

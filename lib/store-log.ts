@@ -1,7 +1,13 @@
 // The log lines of a content-addressed store. Dashboards depend on their words and fields.
 
+import type { CodedError } from '../common/lib/errors.js';
 import type { Logger, RepresentationMetadata } from '../index.js';
-import type { Attempted, CodedError } from './errors.js';
+
+/** The content that a failed write was about. The log names it, and the error does not. */
+export interface Attempted {
+  checksum: string;
+  byteSize: number;
+}
 
 export class StoreLog {
   constructor(private readonly logger: Logger) {}

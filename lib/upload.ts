@@ -1,9 +1,9 @@
 // Hands content to the binding in copies of bounded size, so that the event loop never stalls.
 
+import { call, callNow, codedError } from '../common/lib/errors.js';
 import * as check from './arguments.js';
 import { Budget } from './budget.js';
 import { throwIfAborted, unlessAborted } from './control.js';
-import { call, callNow, codedError } from './errors.js';
 import type { Committed, Upload } from './native.js';
 import { drain, type Source } from './sources.js';
 

@@ -1,9 +1,9 @@
 import { resolve } from 'node:path';
+import { type CodedError, call, callNow } from '../common/lib/errors.js';
 import type * as api from '../index.js';
 import * as check from './arguments.js';
 import { Budget } from './budget.js';
 import { readWhole } from './download.js';
-import { type CodedError, call, callNow } from './errors.js';
 import { type Change, type NativeTree, native, parse } from './native.js';
 import { Uploader } from './upload.js';
 

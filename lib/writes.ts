@@ -1,13 +1,13 @@
 // The three ways to store content, with their options, log lines and result.
 
 import { basename, isAbsolute, resolve } from 'node:path';
+import { attemptBehind, call } from '../common/lib/errors.js';
 import type { Content, RepresentationMetadata, StoredRepresentation, WriteOptions } from '../index.js';
 import * as check from './arguments.js';
 import { controlled } from './control.js';
-import { attemptBehind, call } from './errors.js';
 import { type Committed, type Control, type Limits, type NativeStore, parse } from './native.js';
 import { openSource } from './sources.js';
-import type { StoreLog } from './store-log.js';
+import type { Attempted, StoreLog } from './store-log.js';
 import { type Destination, sendStream, type Uploader } from './upload.js';
 
 /** What a store consists of. */
@@ -89,7 +89,7 @@ async function record(
   try {
     stored = await withWriteOptions(options, write);
   } catch (error) {
-    const attempted = attemptBehind(error);
+    const attempted = attemptBehind<Attempted>(error);
     if (attempted) parts.log?.storing(attempted, { ...metadata, mediaType });
     throw error;
   }

@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { manifest, SWITCHED, switchCommands, TARBALL, useBackends } from '../support/backend.mjs';
-import { temporaryFolder } from '../support/fixtures.mjs';
-import { shell } from '../support/packing.mjs';
+import { temporaryFolder } from '../../common/testing/fixtures.mjs';
+import { manifest, shell } from '../../common/testing/packing.mjs';
+import { SWITCHED, switchCommands, TARBALL, useBackends } from '../support/backend.mjs';
 import { BUILD_TIMEOUT_MS, createRepository } from '../support/repository.mjs';
 import { QUIET, tools } from './tools.mjs';
 

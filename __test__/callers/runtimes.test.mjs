@@ -2,8 +2,8 @@ import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { beforeAll, expect, test } from 'vitest';
+import { shell, writeFiles } from '../../common/testing/packing.mjs';
 import { switchCommands, TARBALL, useBackends } from '../support/backend.mjs';
-import { shell, writeFiles } from '../support/packing.mjs';
 import { useS3 } from '../support/s3-fixtures.mjs';
 import { QUIET, tools } from './tools.mjs';
 

@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { expect } from 'vitest';
-import { sha256, TEXT } from '../support/fixtures.mjs';
+import { sha256, TEXT } from '../../common/testing/fixtures.mjs';
 import { FOREIGN } from './inspection.mjs';
 
 export function collection(test) {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect } from 'vitest';
-import { MIB, sha256, withFlippedBit } from '../support/fixtures.mjs';
+import { MIB, sha256, withFlippedBit } from '../../common/testing/fixtures.mjs';
 
 export function copying(test) {
   test('copies all content, and skips it the next time', async ({ store, place, put, createPlace }) => {

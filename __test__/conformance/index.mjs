@@ -1,7 +1,7 @@
 // What every `ContentStore` must do, whatever holds its bytes.
 
 import { describe, it } from 'vitest';
-import { sha256 } from '../support/fixtures.mjs';
+import { sha256 } from '../../common/testing/fixtures.mjs';
 import { collection } from './collection.mjs';
 import { copying } from './copying.mjs';
 import { inspection } from './inspection.mjs';

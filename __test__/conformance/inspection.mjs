@@ -1,5 +1,5 @@
 import { expect, vi } from 'vitest';
-import { sha256, toArray } from '../support/fixtures.mjs';
+import { sha256, toArray } from '../../common/testing/fixtures.mjs';
 
 export const FOREIGN = ['.DS_Store', 'text~1plain/Thumbs.db', `text~1plain/e3/b0/._rep-${sha256('')}.txt`];
 

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { expect } from 'vitest';
-import { failureOf, MIB, sha256, temporaryFolder, withFlippedBit } from '../support/fixtures.mjs';
+import { failureOf, MIB, sha256, temporaryFolder, withFlippedBit } from '../../common/testing/fixtures.mjs';
 
 export function readStreams(test) {
   test('gives content of any size as a Node stream', async ({ store, put }) => {

@@ -1,6 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { expect } from 'vitest';
-import { failureOf, MIB, recordingLogger, sha256, TEXT, withFlippedBit } from '../support/fixtures.mjs';
+import {
+  failureOf,
+  MIB,
+  recordingLogger,
+  sha256,
+  TEXT,
+  withFlippedBit,
+} from '../../common/testing/fixtures.mjs';
 
 export function wholeContent(test) {
   // Each pair lies around a size at which content takes another way.

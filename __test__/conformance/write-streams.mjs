@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { expect, vi } from 'vitest';
-import { MIB, sha256, TEXT, temporaryFolder } from '../support/fixtures.mjs';
+import { MIB, sha256, TEXT, temporaryFolder } from '../../common/testing/fixtures.mjs';
 
 /** Each wraps `next`, which gives a chunk or nothing at the end, and calls `onRelease` when it is let go. */
 const SOURCES = {

@@ -4,9 +4,9 @@ import { chmodSync, chownSync, mkdirSync, rmSync, statSync, writeFileSync } from
 import { constants } from 'node:os';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { startChild } from '../support/child.mjs';
-import { failureOf, filesUnder, MIB, sha256, temporaryFolder } from '../support/fixtures.mjs';
-import { mountFailingDisk, mountTmpfs, remount, requiresRoot } from '../support/mounts.mjs';
+import { startChild } from '../../common/testing/child.mjs';
+import { failureOf, filesUnder, MIB, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
+import { mountFailingDisk, mountTmpfs, remount, requiresRoot } from '../../common/testing/mounts.mjs';
 import { contentFor, openStore, pathOf, ROUTES, storeBy, TYPE } from '../support/workload.mjs';
 
 const NOBODY = 65534;

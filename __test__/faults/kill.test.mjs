@@ -1,9 +1,9 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, it } from 'vitest';
-import { filesUnder, sha256, temporaryFolder } from '../support/fixtures.mjs';
-import { requires } from '../support/mounts.mjs';
-import { canShim, startShimmedChild } from '../support/shim.mjs';
+import { filesUnder, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
+import { requires } from '../../common/testing/mounts.mjs';
+import { canShim, startShimmedChild } from '../../common/testing/shim.mjs';
 import { openStore, pathOf, ROUTES, seededRandom, storeBy, TYPE } from '../support/workload.mjs';
 
 const KILLS_PER_STORE = 10;

@@ -3,8 +3,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { sha256 } from '../support/fixtures.mjs';
-import { mountDisk, requiresFileSystem, requiresRoot } from '../support/mounts.mjs';
+import { sha256 } from '../../common/testing/fixtures.mjs';
+import { mountDisk, requiresFileSystem, requiresRoot } from '../../common/testing/mounts.mjs';
 import { contentOf, openTree, SIZES, seededRandom, times } from '../support/workload.mjs';
 
 const CUTS = 20;

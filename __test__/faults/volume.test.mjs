@@ -4,8 +4,8 @@ import { constants } from 'node:buffer';
 import { mkdirSync, truncateSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, it } from 'vitest';
-import { startChild } from '../support/child.mjs';
-import { failureOf, MIB, temporaryFolder } from '../support/fixtures.mjs';
+import { startChild } from '../../common/testing/child.mjs';
+import { failureOf, MIB, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { openStore, pathOf, TYPE } from '../support/workload.mjs';
 
 const GIB = 1024 * MIB;

@@ -4,10 +4,10 @@ import { execFileSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { failureOf, MIB, temporaryFolder } from '../../common/testing/fixtures.mjs';
+import { requiresFileSystem, requiresRoot } from '../../common/testing/mounts.mjs';
+import { canShim, startShimmedChild } from '../../common/testing/shim.mjs';
 import { WorkingTreeStore } from '../../index.mjs';
-import { failureOf, MIB, temporaryFolder } from '../support/fixtures.mjs';
-import { requiresFileSystem, requiresRoot } from '../support/mounts.mjs';
-import { canShim, startShimmedChild } from '../support/shim.mjs';
 import { gitIn, project, runScript, snapshot } from '../support/working-tree.mjs';
 
 requiresRoot();
@@ -78,7 +78,7 @@ test.skipIf(!canShim).each([false, true])(
     child.inject({ calls: ['fsync'], path: path('to'), times: 1, action: 'hold' });
     const moved = child.run(
       (t, project) =>
-        new (t.require('../../../index.js').WorkingTreeStore)(project).move('file://from/a', 'file://to/b'),
+        new (t.require('./index.js').WorkingTreeStore)(project).move('file://from/a', 'file://to/b'),
       { root, gitSync },
     );
     const flushed = () =>

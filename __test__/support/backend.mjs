@@ -1,14 +1,13 @@
 // A Semiont backend that is in use, and the commands that switch it to this package.
 
-import { copyFileSync, mkdtempSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { copyFileSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect } from 'vitest';
-import { packageRoot, sha256 } from './fixtures.mjs';
-import { pack, packCheckout, shell, writeFiles } from './packing.mjs';
-import { startRegistry } from './registry.mjs';
+import { sha256 } from '../../common/testing/fixtures.mjs';
+import { manifest, pack, packCheckout, shell, writeFiles } from '../../common/testing/packing.mjs';
+import { startRegistry } from '../../common/testing/registry.mjs';
 
-export const manifest = JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8'));
 export const TARBALL = `${manifest.name}-${manifest.version}.tgz`;
 const WORKSPACE = 'apps/backend';
 const SEMIONT_VERSION = '0.3.4';

@@ -4,7 +4,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { packageRoot } from './fixtures.mjs';
+import { packageRoot } from '../../common/testing/fixtures.mjs';
 
 export const COMMAND = [process.execPath, join(packageRoot, 'bin/semiont-content.js')];
 export const hasPython =

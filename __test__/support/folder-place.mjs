@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { filesUnder, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { FilesystemRepresentationStore } from '../../index.mjs';
-import { filesUnder, temporaryFolder } from './fixtures.mjs';
 
 export const HOUR = 3_600_000;
 

@@ -1,8 +1,8 @@
 import { chmodSync, cpSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { packageRoot, temporaryFolder } from './fixtures.mjs';
-import { copySources, shell, writeFiles } from './packing.mjs';
+import { packageRoot, temporaryFolder } from '../../common/testing/fixtures.mjs';
+import { copySources, shell, writeFiles } from '../../common/testing/packing.mjs';
 
 export const BUILD_TIMEOUT_MS = 30 * 60_000;
 
@@ -19,21 +19,26 @@ export async function createRepository() {
   return { url: `git+${pathToFileURL(folder)}`, variables };
 }
 
-/** Other people's crates are reused. Ours is left out, so it has to be compiled from the clone. */
+/** Other people's crates are reused. Ours are left out, so they have to be compiled from the clone. */
 async function copyCompiledDependencies() {
   const { stdout } = await shell('cargo metadata --no-deps --format-version 1', packageRoot);
   const target = temporaryFolder();
-  for (const part of ['.fingerprint', 'build', 'deps']) {
-    cpSync(join(JSON.parse(stdout).target_directory, 'release', part), join(target, 'release', part), {
-      recursive: true,
-      preserveTimestamps: true,
-      filter: (path) => !/semiont.content.native/.test(basename(path)),
-    });
+  const compiled = JSON.parse(stdout).target_directory;
+  const host = (await shell('rustc --print host-tuple', packageRoot)).stdout.trim();
+  // The macros and build scripts are in the first, and the libraries in the second.
+  for (const profile of ['release', join(host, 'release')]) {
+    for (const part of ['.fingerprint', 'build', 'deps']) {
+      cpSync(join(compiled, profile, part), join(target, profile, part), {
+        recursive: true,
+        preserveTimestamps: true,
+        filter: (path) => !/^(lib)?semiont/.test(basename(path)),
+      });
+    }
   }
   return target;
 }
 
-/** Cargo passes only our own crate through this wrapper. */
+/** Cargo passes only our own crates through this wrapper. */
 function skipOptimizing() {
   if (process.platform === 'win32') return {};
   const folder = writeFiles(temporaryFolder(), { rustc: '#!/bin/sh\nexec "$@" -C opt-level=0\n' });

@@ -10,8 +10,8 @@ import {
   paginateListObjectsV2,
 } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll } from 'vitest';
+import { MIB, sha256, TEXT, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { getExtensionForMimeType, S3RepresentationStore } from '../../index.mjs';
-import { MIB, sha256, TEXT, temporaryFolder } from './fixtures.mjs';
 import { startProxy } from './s3-proxy.mjs';
 import { BUCKET, startS3 } from './s3-server.mjs';
 

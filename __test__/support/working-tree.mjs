@@ -3,8 +3,8 @@ import { lstatSync, mkdirSync, readdirSync, readFileSync, readlinkSync, writeFil
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { onTestFinished, vi } from 'vitest';
+import { packageRoot, recordingLogger, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { WorkingTreeStore } from '../../index.mjs';
-import { packageRoot, recordingLogger, temporaryFolder } from './fixtures.mjs';
 
 /** Sets a variable until the test ends. */
 export function setVariable(name, value) {

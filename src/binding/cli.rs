@@ -3,8 +3,8 @@
 use napi::Env;
 use napi_derive::napi;
 
-use super::call;
 use crate::cli;
+use semiont_bridge::call;
 
 #[napi]
 pub fn run_command(env: &Env, arguments: Vec<String>) -> napi::Result<u8> {

@@ -3,9 +3,9 @@
 use napi::Env;
 use napi_derive::napi;
 
-use super::mailbox::Mailbox;
-use crate::cancel::Cancel;
-use crate::jobs::Job;
+use semiont_bridge::mailbox::Mailbox;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::job::Job;
 
 #[napi]
 pub struct Control {

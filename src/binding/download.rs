@@ -7,12 +7,13 @@ use napi::bindgen_prelude::{BufferSlice, Either};
 use napi_derive::napi;
 use parking_lot::Mutex;
 
-use super::call::{self, Bytes, Promised};
 use super::lanes::Lanes;
-use crate::error::Result;
-use crate::reader::Reader;
+use semiont_bridge::call::{self, Bytes, Promised};
+use semiont_disk::error::Result;
+use semiont_store::reader::Reader;
 
 /// Small content itself or the means to fetch large content, and its path.
+#[napi]
 pub type Opened = (Either<Bytes, Download>, String);
 
 pub fn hand_over(mut reader: Reader, lanes: &'static Lanes) -> Result<Opened> {
@@ -41,7 +42,7 @@ impl Download {
 
     /// Reads the next bytes into a buffer that no caller has seen yet.
     #[napi]
-    pub fn fill<'env>(&self, env: &'env Env, buffer: BufferSlice<'_>) -> Promised<'env> {
+    pub fn fill<'env>(&self, env: &'env Env, buffer: BufferSlice<'_>) -> Promised<'env, ()> {
         let reader = Arc::clone(&self.reader);
         call::spawn_filling(env, self.lanes.bulk, buffer, move |buffer| {
             let mut reader = reader.lock();

@@ -3,9 +3,16 @@
 use napi::{Env, JsString};
 use napi_derive::napi;
 
-use super::call;
-use crate::checksum::Checksum;
-use crate::{detect, extensions};
+use semiont_bridge::call;
+use semiont_detect as detect;
+use semiont_store::checksum::Checksum;
+use semiont_store::extensions;
+
+/// The loader compares it with the package's.
+#[napi]
+pub fn version() -> &'static str {
+    env!("CARGO_PKG_VERSION")
+}
 
 #[napi]
 pub fn checksum_of_bytes<'env>(env: &'env Env, content: &[u8]) -> napi::Result<JsString<'env>> {

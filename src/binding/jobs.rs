@@ -9,22 +9,22 @@ use napi_derive::napi;
 use parking_lot::Mutex;
 use serde::Serialize;
 
-use super::call::{self, Promised};
 use super::control::{Control, cancel_for};
 use super::lanes::JOBS;
-use super::pool::Pool;
 use super::store::NativeStore;
-use crate::backend::{Entry, Found, Scope, Walk};
-use crate::checksum::Checksum;
-use crate::error::Problem;
-use crate::jobs::{self, CollectOptions};
-use crate::media_type::MediaType;
+use semiont_bridge::call::{self, Json, Promised};
+use semiont_bridge::pool::Pool;
+use semiont_disk::error::Problem;
+use semiont_store::backend::{Entry, Found, Scope, Walk};
+use semiont_store::checksum::Checksum;
+use semiont_store::jobs::{self, CollectOptions, CollectReport, CopyReport, Usage, VerifyReport};
+use semiont_store::media_type::MediaType;
 
 /// Parsing this many entries holds up the event loop for about a millisecond.
 const BATCH: usize = 1000;
 
 #[napi]
-pub fn usage<'env>(env: &'env Env, store: &NativeStore, control: &Control) -> Promised<'env> {
+pub fn usage<'env>(env: &'env Env, store: &NativeStore, control: &Control) -> Promised<'env, Json<Usage>> {
     let (store, job) = (store.store.clone(), control.job());
     call::spawn(env, &JOBS, move || call::json(&jobs::usage(&store, &job)?))
 }
@@ -35,13 +35,18 @@ pub fn verify<'env>(
     store: &NativeStore,
     quarantine: bool,
     control: &Control,
-) -> Promised<'env> {
+) -> Promised<'env, Json<VerifyReport>> {
     let (store, job) = (store.store.clone(), control.job());
     call::spawn(env, &JOBS, move || call::json(&jobs::verify(&store, quarantine, &job)?))
 }
 
 #[napi]
-pub fn copy<'env>(env: &'env Env, from: &NativeStore, to: &NativeStore, control: &Control) -> Promised<'env> {
+pub fn copy<'env>(
+    env: &'env Env,
+    from: &NativeStore,
+    to: &NativeStore,
+    control: &Control,
+) -> Promised<'env, Json<CopyReport>> {
     let (from, to, job) = (from.store.clone(), to.store.clone(), control.job());
     call::spawn(env, &JOBS, move || call::json(&jobs::copy(&from, &to, &job)?))
 }
@@ -68,7 +73,12 @@ impl Collection {
     }
 
     #[napi]
-    pub fn run<'env>(&mut self, env: &'env Env, store: &NativeStore, control: &Control) -> Promised<'env> {
+    pub fn run<'env>(
+        &mut self,
+        env: &'env Env,
+        store: &NativeStore,
+        control: &Control,
+    ) -> Promised<'env, Json<CollectReport>> {
         let (store, options, job) = (store.store.clone(), mem::take(&mut self.options), control.job());
         call::spawn(env, &JOBS, move || call::json(&jobs::collect(&store, &options, &job)?))
     }
@@ -82,7 +92,7 @@ pub struct Listing {
 
 #[derive(Default, Serialize)]
 #[serde(rename_all = "camelCase")]
-struct Batch {
+pub struct Batch {
     entries: Vec<Entry>,
     problems: Vec<Problem>,
     is_last: bool,
@@ -101,7 +111,7 @@ impl Listing {
     }
 
     #[napi]
-    pub fn next_batch<'env>(&self, env: &'env Env) -> Promised<'env> {
+    pub fn next_batch<'env>(&self, env: &'env Env) -> Promised<'env, Json<Batch>> {
         let walk = Arc::clone(&self.walk);
         call::spawn(env, self.pool, move || {
             let (mut walk, mut batch) = (walk.lock(), Batch::default());

@@ -1,7 +1,7 @@
 //! Which threads take which calls, so that small calls never queue behind large ones.
 //! The thread counts also bound the open descriptors: those for files together fit `ulimit -n 128`.
 
-use super::pool::Pool;
+use semiont_bridge::pool::Pool;
 
 static QUICK: Pool = Pool::new("semiont-quick", 4);
 /// These threads mostly wait for flushes, and a file system merges the ones that overlap.

@@ -4,11 +4,12 @@ use napi::Env;
 use napi_derive::napi;
 use serde::de::DeserializeOwned;
 
+use super::lanes;
 use super::store::NativeStore;
-use super::{call, lanes};
-use crate::error::{Error, INVALID_VALUE, Result};
-use crate::s3::S3;
-use crate::store::Store;
+use semiont_bridge::call;
+use semiont_disk::error::{Error, INVALID_VALUE, Result};
+use semiont_s3::S3;
+use semiont_store::Store;
 
 /// `config` and `variables` are JSON.
 #[napi]

@@ -5,21 +5,21 @@ use std::path::Path;
 use napi::Env;
 use napi_derive::napi;
 
-use super::call::{self, Promised};
 use super::control::{Control, cancel_for};
-use super::download;
+use super::download::{self, Opened};
 use super::lanes::{self, Lanes};
-use super::upload::{self, Upload};
-use crate::backend::WHOLE;
-use crate::cancel::Cancel;
-use crate::checksum::Checksum;
-use crate::error::Result;
-use crate::filesystem::Filesystem;
-use crate::ingest::{self, Typing};
-use crate::media_type::MediaType;
-use crate::publish::Durability;
-use crate::store::Store;
-use crate::writer::{WriteOptions, Writer};
+use super::upload::{self, Committed, Upload};
+use semiont_bridge::call::{self, Json, Promised};
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::Result;
+use semiont_disk::publish::Durability;
+use semiont_store::Store;
+use semiont_store::backend::{Entry, WHOLE};
+use semiont_store::checksum::Checksum;
+use semiont_store::filesystem::Filesystem;
+use semiont_store::ingest::{self, Ingested, Typing};
+use semiont_store::media_type::MediaType;
+use semiont_store::writer::{WriteOptions, Writer};
 
 #[napi]
 pub struct NativeStore {
@@ -56,7 +56,7 @@ impl NativeStore {
         media_type: String,
         limits: Option<Limits>,
         control: Option<&Control>,
-    ) -> Promised<'env> {
+    ) -> Promised<'env, Committed> {
         let writer = self.writer(env, &media_type, limits, control)?;
         let content = content.to_vec();
         call::spawn(env, upload::pool_for(content.len(), self.lanes), move || {
@@ -84,12 +84,12 @@ impl NativeStore {
         media_type: Option<String>,
         limits: Option<Limits>,
         control: Option<&Control>,
-    ) -> Promised<'env> {
+    ) -> Promised<'env, Json<Ingested>> {
         let (store, cancel) = (self.store.clone(), cancel_for(env, control)?);
         call::spawn(env, self.lanes.long, move || {
             let options = write_options(limits, cancel)?;
-            let typing =
-                media_type.as_deref().map_or(Typing::Detected { filename: &filename }, Typing::Given);
+            let detect = |head: &[u8]| semiont_detect::media_type(Some(&filename), Some(head));
+            let typing = media_type.as_deref().map_or(Typing::Detected(&detect), Typing::Given);
             call::json(&ingest::store_file(&store, Path::new(&path), typing, options)?)
         })
     }
@@ -104,7 +104,7 @@ impl NativeStore {
         start: Option<f64>,
         end: Option<f64>,
         control: Option<&Control>,
-    ) -> Promised<'env> {
+    ) -> Promised<'env, Opened> {
         let (store, lanes, cancel) = (self.store.clone(), self.lanes, cancel_for(env, control)?);
         let range = start.map_or(WHOLE.start, |it| it as u64)..end.map_or(WHOLE.end, |it| it as u64);
         call::spawn(env, lanes.quick, move || {
@@ -113,7 +113,12 @@ impl NativeStore {
     }
 
     #[napi]
-    pub fn stat<'env>(&self, env: &'env Env, checksum: String, media_type: String) -> Promised<'env> {
+    pub fn stat<'env>(
+        &self,
+        env: &'env Env,
+        checksum: String,
+        media_type: String,
+    ) -> Promised<'env, Json<Option<Entry>>> {
         let (store, cancel) = (self.store.clone(), cancel_for(env, None)?);
         call::spawn(env, self.lanes.quick, move || {
             call::json(&store.stat(&checksum, &media_type, &cancel)?)
@@ -121,13 +126,13 @@ impl NativeStore {
     }
 
     #[napi]
-    pub fn find<'env>(&self, env: &'env Env, checksum: String) -> Promised<'env> {
+    pub fn find<'env>(&self, env: &'env Env, checksum: String) -> Promised<'env, Json<Vec<Entry>>> {
         let (store, cancel) = (self.store.clone(), cancel_for(env, None)?);
         call::spawn(env, self.lanes.quick, move || call::json(&store.find(&checksum, &cancel)?))
     }
 
     #[napi]
-    pub fn remove<'env>(&self, env: &'env Env, checksum: String, media_type: String) -> Promised<'env> {
+    pub fn remove<'env>(&self, env: &'env Env, checksum: String, media_type: String) -> Promised<'env, bool> {
         let (store, cancel) = (self.store.clone(), cancel_for(env, None)?);
         call::spawn(env, self.lanes.write, move || store.remove(&checksum, &media_type, &cancel))
     }

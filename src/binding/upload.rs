@@ -8,18 +8,19 @@ use napi::Env;
 use napi_derive::napi;
 use parking_lot::Mutex;
 
-use super::call::{self, Promised};
 use super::lanes::Lanes;
-use super::mailbox::Mailbox;
-use super::pool::Pool;
-use crate::cancel::Cancel;
-use crate::error::{Error, INTERNAL, Result};
-use crate::writer::Writer;
+use semiont_bridge::call::{self, Promised};
+use semiont_bridge::mailbox::Mailbox;
+use semiont_bridge::pool::Pool;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, INTERNAL, Result};
+use semiont_store::writer::Writer;
 
 /// Larger writes leave the threads for small ones free.
 const SMALL_WRITE: usize = 256 << 10;
 
 /// Checksum, size and path.
+#[napi]
 pub type Committed = (String, f64, String);
 
 pub fn commit(writer: Writer, tail: &[u8]) -> Result<Committed> {
@@ -76,7 +77,7 @@ impl Upload {
     }
 
     #[napi]
-    pub fn send<'env>(&mut self, env: &'env Env) -> Promised<'env> {
+    pub fn send<'env>(&mut self, env: &'env Env) -> Promised<'env, ()> {
         let spare = mem::take(&mut *self.shared.spare.lock());
         let (mut batch, shared) = (mem::replace(&mut self.batch, spare), Arc::clone(&self.shared));
         self.has_sent = true;
@@ -92,7 +93,7 @@ impl Upload {
     }
 
     #[napi]
-    pub fn finish<'env>(&mut self, env: &'env Env) -> Promised<'env> {
+    pub fn finish<'env>(&mut self, env: &'env Env) -> Promised<'env, Committed> {
         let (tail, shared) = (mem::take(&mut self.batch), Arc::clone(&self.shared));
         let pool = if self.has_sent { self.lanes.bulk } else { pool_for(tail.len(), self.lanes) };
         call::spawn(env, pool, move || {
@@ -102,7 +103,7 @@ impl Upload {
     }
 
     #[napi]
-    pub fn discard<'env>(&mut self, env: &'env Env) -> Promised<'env> {
+    pub fn discard<'env>(&mut self, env: &'env Env) -> Promised<'env, ()> {
         let (writer, shared) = (self.shared.writer.lock().take(), Arc::clone(&self.shared));
         self.batch = Vec::new();
         call::spawn(env, self.lanes.write, move || {

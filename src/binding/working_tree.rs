@@ -8,17 +8,17 @@ use napi::bindgen_prelude::{BufferSlice, ToNapiValue};
 use napi_derive::napi;
 use parking_lot::Mutex;
 
-use super::call::{self, Bytes, Promised};
 use super::control::cancel_for;
 use super::lanes::LOCAL;
-use super::pool::Pool;
 use super::store::durability;
-use super::upload::{self, Upload};
-use crate::cancel::Cancel;
-use crate::error::{Error, INTERNAL, Result};
-use crate::reader::Reader;
-use crate::working_tree::{self, Environment, Git, StorageUri, Turn, WorkingTree};
-use crate::writer::Writer;
+use super::upload::{self, Committed, Upload};
+use semiont_bridge::call::{self, Bytes, Json, Promised};
+use semiont_bridge::pool::Pool;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, INTERNAL, Result};
+use semiont_store::reader::Reader;
+use semiont_store::writer::{Stored, Writer};
+use semiont_working_tree::{self as working_tree, Environment, Git, Removal, StorageUri, Turn, WorkingTree};
 
 /// Its single thread is what carries the order of the calls into the queue for turns.
 static ADMISSION: Pool = Pool::new("semiont-order", 1);
@@ -49,7 +49,7 @@ impl NativeTree {
 
     /// Resolves to null for a large file.
     #[napi]
-    pub fn read_small<'env>(&self, env: &'env Env, uri: String) -> Promised<'env> {
+    pub fn read_small<'env>(&self, env: &'env Env, uri: String) -> Promised<'env, Option<Bytes>> {
         let (tree, cancel) = (self.tree.clone(), cancel_for(env, None)?);
         call::spawn(env, LOCAL.quick, move || {
             Ok(tree.read_small(&StorageUri::parse(&uri)?, LOCAL.read_at_once, &cancel)?.map(Bytes))
@@ -57,7 +57,7 @@ impl NativeTree {
     }
 
     #[napi]
-    pub fn open<'env>(&self, env: &'env Env, uri: String) -> Promised<'env> {
+    pub fn open<'env>(&self, env: &'env Env, uri: String) -> Promised<'env, OpenFile> {
         let (tree, cancel) = (self.tree.clone(), cancel_for(env, None)?);
         call::spawn(env, LOCAL.quick, move || {
             let reader = tree.reader(&StorageUri::parse(&uri)?, &cancel)?;
@@ -92,7 +92,7 @@ pub struct OpenFile {
 impl OpenFile {
     /// Reads all of it into a buffer that no caller has seen yet.
     #[napi]
-    pub fn fill<'env>(&mut self, env: &'env Env, buffer: BufferSlice<'_>) -> Promised<'env> {
+    pub fn fill<'env>(&mut self, env: &'env Env, buffer: BufferSlice<'_>) -> Promised<'env, ()> {
         let reader = self.reader.take();
         call::spawn_filling(env, LOCAL.bulk, buffer, move |buffer| {
             reader.ok_or_else(has_ended)?.fill(buffer).map(drop)
@@ -115,13 +115,13 @@ pub struct Change {
 #[napi]
 impl Change {
     #[napi]
-    pub fn ready<'env>(&self, env: &'env Env) -> Promised<'env> {
+    pub fn ready<'env>(&self, env: &'env Env) -> Promised<'env, ()> {
         self.step(env, LOCAL.quick, None, |_, _| Ok(()))
     }
 
     /// Stores a copy of `content`, taken now.
     #[napi]
-    pub fn put<'env>(&self, env: &'env Env, content: &[u8]) -> Promised<'env> {
+    pub fn put<'env>(&self, env: &'env Env, content: &[u8]) -> Promised<'env, Committed> {
         let (content, cancel) = (content.to_vec(), cancel_for(env, None)?);
         self.step(env, upload::pool_for(content.len(), &LOCAL), None, move |ticket, _| {
             upload::commit(ticket.writer(&cancel), &content)
@@ -136,7 +136,7 @@ impl Change {
     }
 
     #[napi]
-    pub fn register<'env>(&self, env: &'env Env, expected: Option<String>) -> Promised<'env> {
+    pub fn register<'env>(&self, env: &'env Env, expected: Option<String>) -> Promised<'env, Json<Stored>> {
         let cancel = cancel_for(env, None)?;
         self.step(env, LOCAL.long, None, move |ticket, _| {
             call::json(&ticket.tree.register(ticket.uri(), expected.as_deref(), &cancel)?)
@@ -144,21 +144,26 @@ impl Change {
     }
 
     #[napi]
-    pub fn stage<'env>(&self, env: &'env Env, was_written: bool, git: Environment) -> Promised<'env> {
+    pub fn stage<'env>(&self, env: &'env Env, was_written: bool, git: Environment) -> Promised<'env, ()> {
         self.step(env, LOCAL.write, Some(git), move |ticket, git| {
             git.map_or(Ok(()), |git| ticket.tree.stage(ticket.uri(), git, was_written))
         })
     }
 
     #[napi]
-    pub fn rename<'env>(&self, env: &'env Env, git: Option<Environment>) -> Promised<'env> {
+    pub fn rename<'env>(&self, env: &'env Env, git: Option<Environment>) -> Promised<'env, ()> {
         self.step(env, LOCAL.write, git, |ticket, git| {
             ticket.tree.rename(&ticket.uris[0], &ticket.uris[1], git)
         })
     }
 
     #[napi]
-    pub fn remove<'env>(&self, env: &'env Env, keep_file: bool, git: Option<Environment>) -> Promised<'env> {
+    pub fn remove<'env>(
+        &self,
+        env: &'env Env,
+        keep_file: bool,
+        git: Option<Environment>,
+    ) -> Promised<'env, Json<Removal>> {
         self.step(env, LOCAL.write, git, move |ticket, git| {
             call::json(&ticket.tree.remove(ticket.uri(), keep_file, git)?)
         })
@@ -182,7 +187,7 @@ impl Change {
         pool: &'static Pool,
         git: Option<Environment>,
         work: impl FnOnce(&Arc<Ticket>, Option<&Git>) -> Result<T> + Send + 'static,
-    ) -> Promised<'env> {
+    ) -> Promised<'env, T> {
         let ticket = self.ticket(env)?;
         let (cancel, git_cancel) = (cancel_for(env, None)?, cancel_for(env, None)?);
         // A worker's end drops its stores, so the calls that were to follow them must not run.

@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::location::Location;
 use super::lookup::Prefix;
-use crate::media_type::MediaType;
+use semiont_store::media_type::MediaType;
 
 const FOOTER: &str = "\
 STORE is a folder (the one that holds representations/, or that one itself) or s3://bucket/prefix. \

@@ -7,10 +7,10 @@ use std::mem;
 use serde::Serialize;
 
 use super::{format, stdio};
-use crate::cancel::Cancel;
-use crate::checksum::Checksum;
-use crate::error::{Error, INTERNAL, Problem, Result};
-use crate::jobs::Job;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, INTERNAL, Problem, Result};
+use semiont_disk::job::Job;
+use semiont_store::checksum::Checksum;
 
 const FLUSH_FROM: usize = 64 << 10;
 

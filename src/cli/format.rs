@@ -7,8 +7,8 @@ use std::sync::LazyLock;
 
 use indicatif::{HumanBytes, HumanCount};
 
-use crate::error::Problem;
-use crate::media_type::MediaType;
+use semiont_disk::error::Problem;
+use semiont_store::media_type::MediaType;
 
 /// Spells out each character that a terminal would obey, or that reorders or breaks a line.
 /// It does so in JSON's way, so JSON passes through with its meaning intact.

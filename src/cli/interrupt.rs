@@ -4,8 +4,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::cancel::Cancel;
-use crate::os::process;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::os::process;
 
 const POLL: Duration = Duration::from_millis(20);
 /// How long cleaning up may take. A dead disk or server must not hold the terminal.

@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::io::Read;
 use std::path::Path;
 
-use crate::checksum::Checksum;
-use crate::error::{Error, IoContext, Result};
-use crate::events::lines::{Line, Lines, MAX_LINE_MIB, excerpt};
-use crate::events::{checksums_in, hex_runs};
+use semiont_disk::error::{Error, IoContext, Result};
+use semiont_events::lines::{Line, Lines, MAX_LINE_MIB, excerpt};
+use semiont_events::{checksums_in, hex_runs};
+use semiont_store::checksum::Checksum;
 
 const INVALID_KEEP_FILE: &str = "ERR_INVALID_KEEP_FILE";
 /// Far longer than a word or a number, so it was meant to be a checksum.

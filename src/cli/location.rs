@@ -6,14 +6,14 @@ use std::str::FromStr;
 
 use super::console::Console;
 use super::{format, wrong_use};
-use crate::backend::{Found, Scope};
-use crate::cancel::Cancel;
-use crate::error::{Error, IfPresent, IoContext, Result};
-use crate::events::{STORE_FOLDER, STORE_FOLDERS, has_semiont_folder, is_behind_dead_link};
-use crate::filesystem::Filesystem;
-use crate::publish::Durability;
-use crate::s3::S3;
-use crate::store::Store;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, IfPresent, IoContext, Result};
+use semiont_disk::publish::Durability;
+use semiont_events::{STORE_FOLDER, STORE_FOLDERS, has_semiont_folder, is_behind_dead_link};
+use semiont_s3::S3;
+use semiont_store::Store;
+use semiont_store::backend::{Found, Scope};
+use semiont_store::filesystem::Filesystem;
 
 const NO_STORE: &str = "ERR_NO_STORE";
 const DURABILITY: &str = "SEMIONT_CONTENT_DURABILITY";

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 use std::str::FromStr;
 
-use crate::backend::{Entry, Found, Scope};
-use crate::cancel::Cancel;
-use crate::checksum::Checksum;
-use crate::error::{Error, NOT_FOUND, Result};
-use crate::media_type::MediaType;
-use crate::store::Store;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, NOT_FOUND, Result};
+use semiont_store::Store;
+use semiont_store::backend::{Entry, Found, Scope};
+use semiont_store::checksum::Checksum;
+use semiont_store::media_type::MediaType;
 
 const AMBIGUOUS: &str = "ERR_AMBIGUOUS_CHECKSUM";
 const CANDIDATES_SHOWN: usize = 5;

@@ -18,8 +18,8 @@ use clap::Parser;
 use console::Console;
 use serde_json::json;
 
-use crate::cancel::Cancel;
-use crate::error::{ABORTED, Error, Result};
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{ABORTED, Error, Result};
 
 const WRONG_USE: &str = "ERR_USAGE";
 

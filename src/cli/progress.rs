@@ -9,8 +9,9 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::format;
-use crate::jobs::{self, Job};
-use crate::store::Store;
+use semiont_disk::job::Job;
+use semiont_store::Store;
+use semiont_store::jobs;
 
 const REDRAW: Duration = Duration::from_millis(100);
 const COUNTER: &str = "{spinner} {prefix}: {msg}, {bytes}";

@@ -8,9 +8,9 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::thread;
 use std::time::Duration;
 
-use crate::cancel::Cancel;
-use crate::error::{Error, INTERNAL, IoContext, Result};
-use crate::os::process::{self, Stream};
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, INTERNAL, IoContext, Result};
+use semiont_disk::os::process::{self, Stream};
 
 const POLL: Duration = Duration::from_millis(20);
 const PIECE: usize = 256 << 10;

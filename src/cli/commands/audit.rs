@@ -1,10 +1,10 @@
-use crate::audit::{self, AuditReport};
 use crate::cli::args::Audit;
 use crate::cli::console::Console;
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format};
-use crate::error::Result;
-use crate::events::Project;
+use semiont_audit::{self as audit, AuditReport};
+use semiont_disk::error::Result;
+use semiont_events::Project;
 
 pub fn run(args: &Audit, console: &mut Console) -> Result<Status> {
     let project = Project::open(&args.project)?;

@@ -2,8 +2,8 @@ use crate::cli::args::CopyAll;
 use crate::cli::console::Console;
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format, wrong_use};
-use crate::error::Result;
-use crate::jobs;
+use semiont_disk::error::Result;
+use semiont_store::jobs;
 
 pub fn run(args: &CopyAll, console: &mut Console) -> Result<Status> {
     let from = args.from.open(&console.cancel)?;

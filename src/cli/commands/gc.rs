@@ -5,16 +5,17 @@ use serde::Serialize;
 
 use super::gc_guard::{self, Witness};
 use super::ls::print_entries;
-use crate::backend::{Entry, Found, Scope};
-use crate::checksum::Checksum;
 use crate::cli::args::{Gc, UNLOGGED_CLONES};
 use crate::cli::console::Console;
 use crate::cli::progress::{self, Total};
 use crate::cli::stdio::{self, Input};
 use crate::cli::{Status, format, keep_file};
-use crate::error::Result;
-use crate::jobs::{self, CollectOptions, CollectReport, Job};
-use crate::store::Store;
+use semiont_disk::error::Result;
+use semiont_disk::job::Job;
+use semiont_store::Store;
+use semiont_store::backend::{Entry, Found, Scope};
+use semiont_store::checksum::Checksum;
+use semiont_store::jobs::{self, CollectOptions, CollectReport};
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]

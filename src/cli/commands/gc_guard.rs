@@ -3,13 +3,13 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use crate::audit::History;
-use crate::checksum::Checksum;
 use crate::cli::format;
 use crate::cli::location::Opened;
-use crate::error::{Error, Result};
-use crate::events::{LogProblemKind, NO_LOG, Project, has_semiont_folder};
-use crate::jobs::Job;
+use semiont_audit::History;
+use semiont_disk::error::{Error, Result};
+use semiont_disk::job::Job;
+use semiont_events::{LogProblemKind, NO_LOG, Project, has_semiont_folder};
+use semiont_store::checksum::Checksum;
 
 const MISMATCH: &str = "ERR_KEEP_MISMATCH";
 const WORKING_TREE: &str = "ERR_WORKING_TREE";

@@ -5,18 +5,18 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::backend::Entry;
-use crate::cancel::Cancel;
 use crate::cli::args::Get;
 use crate::cli::console::Console;
 use crate::cli::location::Opened;
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format, stdio, wrong_use};
-use crate::error::{Error, IfPresent, IoContext, NOT_FOUND, Result};
-use crate::jobs::Job;
-use crate::publish::{Durability, Folder};
-use crate::reader::Reader;
-use crate::store::Store;
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, IfPresent, IoContext, NOT_FOUND, Result};
+use semiont_disk::job::Job;
+use semiont_disk::publish::{Durability, Folder};
+use semiont_store::Store;
+use semiont_store::backend::Entry;
+use semiont_store::reader::Reader;
 
 #[derive(Serialize)]
 struct Report<'a> {

@@ -1,14 +1,14 @@
 use std::cmp::Reverse;
 
-use crate::backend::{Entry, Found, Scope, format_time};
 use crate::cli::args::{Ls, Order};
 use crate::cli::console::Column::{Left, Right};
 use crate::cli::console::Console;
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format};
-use crate::error::{Problem, Result};
-use crate::jobs::Job;
-use crate::store::Store;
+use semiont_disk::error::{Problem, Result};
+use semiont_disk::job::Job;
+use semiont_store::Store;
+use semiont_store::backend::{Entry, Found, Scope, format_time};
 
 pub fn run(args: &Ls, console: &mut Console) -> Result<Status> {
     let store = args.store.open(&console.cancel)?.store;

@@ -14,7 +14,7 @@ mod verify;
 use super::Status;
 use super::args::Command;
 use super::console::Console;
-use crate::error::Result;
+use semiont_disk::error::Result;
 
 pub fn run(command: Command, console: &mut Console) -> Result<Status> {
     match command {

@@ -12,13 +12,13 @@ use crate::cli::location::Opened;
 use crate::cli::progress::{self, Total};
 use crate::cli::stdio::{self, Input};
 use crate::cli::{Status, format, wrong_use};
-use crate::error::{Error, IoContext, Problem, Result};
-use crate::ingest::{self, Ingested, Typing};
-use crate::jobs::Job;
-use crate::media_type::MediaType;
-use crate::parallel;
-use crate::store::Store;
-use crate::writer::WriteOptions;
+use semiont_disk::error::{Error, IoContext, Problem, Result};
+use semiont_disk::job::Job;
+use semiont_disk::parallel;
+use semiont_store::Store;
+use semiont_store::ingest::{self, Ingested, Typing};
+use semiont_store::media_type::MediaType;
+use semiont_store::writer::WriteOptions;
 
 /// Writes mostly wait for flushes, and a file system merges the ones that overlap.
 const WORKERS: usize = 16;
@@ -147,7 +147,8 @@ fn store_one(
     };
     let options = WriteOptions { size_hint: *size, cancel: job.cancel.clone(), ..WriteOptions::default() };
     let filename = &path.to_string_lossy();
-    let typing = media_type.map_or(Typing::Detected { filename }, Typing::Given);
+    let detect = |head: &[u8]| semiont_detect::media_type(Some(filename), Some(head));
+    let typing = media_type.map_or(Typing::Detected(&detect), Typing::Given);
     ingest::store_reader(store, Counted { source, job }, stdio::input_name(path), typing, options)
 }
 

@@ -3,11 +3,11 @@ use std::collections::BTreeSet;
 use serde::Serialize;
 
 use super::ls::print_entries;
-use crate::backend::Entry;
 use crate::cli::args::Rm;
 use crate::cli::console::Console;
 use crate::cli::{Status, format};
-use crate::error::{Problem, Result};
+use semiont_disk::error::{Problem, Result};
+use semiont_store::backend::Entry;
 
 #[derive(Default, Serialize)]
 struct Report {

@@ -5,8 +5,8 @@ use crate::cli::console::Column::{Left, Right};
 use crate::cli::console::Console;
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format};
-use crate::error::Result;
-use crate::jobs::{self, Usage};
+use semiont_disk::error::Result;
+use semiont_store::jobs::{self, Usage};
 
 pub fn run(args: &Stats, console: &mut Console) -> Result<Status> {
     let store = args.store.open(&console.cancel)?.store;

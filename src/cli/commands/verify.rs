@@ -2,9 +2,9 @@ use crate::cli::args::Verify;
 use crate::cli::console::Console;
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format};
-use crate::error::Result;
-use crate::jobs::{self, VerifyReport};
-use crate::store::Store;
+use semiont_disk::error::Result;
+use semiont_store::Store;
+use semiont_store::jobs::{self, VerifyReport};
 
 pub fn run(args: &Verify, console: &mut Console) -> Result<Status> {
     let store = args.store.open(&console.cancel)?.store;

@@ -1,0 +1,76 @@
+//! Compares a project's content with what its event logs say. It writes nothing.
+
+mod chain;
+mod content;
+mod history;
+mod report;
+mod resource;
+
+use std::path::Path;
+
+use content::Checker;
+pub use history::History;
+pub use report::{AuditReport, Finding, Located, Unreadable};
+
+use semiont_disk::error::{LINK_NOT_FOLLOWED, Result};
+use semiont_disk::job::Job;
+use semiont_disk::parallel;
+use semiont_disk::publish::Durability;
+use semiont_events::{Project, STORE_FOLDER};
+use semiont_store::Store;
+use semiont_store::backend::{Found, Scope};
+use semiont_store::filesystem::Filesystem;
+
+/// `elsewhere` stands in for the project's own stores. It must not verify on reading.
+pub fn audit(root: &Path, elsewhere: Option<Store>, job: &Job) -> Result<AuditReport> {
+    let project = Project::open(root)?;
+    let history = History::read(&project, job)?;
+    let stores = elsewhere.map_or_else(|| own_stores(&project), |store| vec![store]);
+    let mut report = AuditReport {
+        resources: history.resources.len() as u64,
+        events: history.events,
+        ..AuditReport::default()
+    };
+
+    let checker = Checker { root: project.root(), stores: &stores, job };
+    let needs = checker.needs(&history.resources, &mut report);
+    let files = needs.chunk_by(|a, b| a.place == b.place);
+    let workers = stores[0].backend().parallelism();
+    for part in parallel::fold(files, workers, |part, needs| checker.check(needs, part))? {
+        report.absorb(part);
+    }
+
+    // A line that went unread may refer to anything, and a working tree's files are the user's.
+    if history.gap().is_none() && !history.is_working_tree() {
+        for store in &stores {
+            find_unreferenced(store, &history, job, &mut report)?;
+        }
+    }
+    report.log_problems = history.problems;
+    Ok(report.conclude())
+}
+
+fn own_stores(project: &Project) -> Vec<Store> {
+    let mut folders = project.store_folders();
+    if folders.is_empty() {
+        // Missing content is then reported at the path where it belongs.
+        folders.push(project.root().join(STORE_FOLDER));
+    }
+    folders.iter().map(|folder| Store::new(Filesystem::new(folder, Durability::Full), false)).collect()
+}
+
+fn find_unreferenced(store: &Store, history: &History, job: &Job, report: &mut AuditReport) -> Result<()> {
+    for found in store.walk(Scope::default(), &job.cancel) {
+        match found? {
+            Found::Content(entry) if !history.referenced.contains(&entry.key.checksum) => {
+                report.unreferenced.push(Located { path: store.backend().locate(&entry.key), entry });
+            }
+            // What resources need was read through the link.
+            Found::Unreadable(problem) if problem.code != LINK_NOT_FOLLOWED => {
+                report.unreadable.push(Unreadable { resource_id: None, name: None, problem });
+            }
+            _ => {}
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,91 @@
+//! What a resource needs now, worked out from its events.
+
+use semiont_events::{Event, Object};
+use semiont_store::checksum::Checksum;
+
+#[derive(Debug, Default)]
+pub struct Resource {
+    pub id: String,
+    pub name: String,
+    pub is_archived: bool,
+    /// What it was created with, after any updates and moves.
+    pub primary: Option<Content>,
+    added: Vec<Content>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Content {
+    pub checksum: Checksum,
+    pub media_type: String,
+    /// Its place in the working tree. Without one, it is in a content-addressed store.
+    pub storage_uri: Option<String>,
+}
+
+impl Resource {
+    pub fn new(id: String) -> Self {
+        Self { id, ..Self::default() }
+    }
+
+    pub fn contents(&self) -> impl Iterator<Item = &Content> {
+        self.primary.iter().chain(&self.added)
+    }
+
+    /// Fails, with the reason, on an event that should name content and does not.
+    pub fn apply(&mut self, event: &Event<'_>) -> Result<(), String> {
+        match event.name.as_str() {
+            "resource.created" | "yield:created" | "resource.cloned" | "yield:cloned" => {
+                let payload = event.payload();
+                // A log that was copied to a newer layout tells the story again from here.
+                *self = Self::new(std::mem::take(&mut self.id));
+                self.name = payload.text("name").unwrap_or_default();
+                self.primary = Some(content(&payload, "contentChecksum", "format")?);
+            }
+            "resource.updated" | "yield:updated" => {
+                self.created()?.checksum = checksum(&event.payload(), "contentChecksum")?;
+            }
+            "resource.moved" | "yield:moved" => {
+                self.created()?.storage_uri = Some(text(&event.payload(), "toUri")?);
+            }
+            "representation.added" | "yield:representation-added" => {
+                let representation = event.payload().object("representation").unwrap_or_default();
+                let added = content(&representation, "checksum", "mediaType")?;
+                // Semiont too keeps only the first of each checksum.
+                if self.contents().all(|known| known.checksum != added.checksum) {
+                    self.added.push(added);
+                }
+            }
+            "representation.removed" | "yield:representation-removed" => {
+                let removed = checksum(&event.payload(), "checksum")?;
+                self.added.retain(|content| content.checksum != removed);
+                // A file in the working tree is still read through the resource's URI.
+                self.primary.take_if(|content| content.checksum == removed && content.storage_uri.is_none());
+            }
+            "resource.archived" | "mark:archived" => self.is_archived = true,
+            "resource.unarchived" | "mark:unarchived" => self.is_archived = false,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn created(&mut self) -> Result<&mut Content, String> {
+        self.primary.as_mut().ok_or_else(|| "follows no event that gave the resource content".to_owned())
+    }
+}
+
+fn content(fields: &Object<'_>, checksum_field: &str, type_field: &str) -> Result<Content, String> {
+    Ok(Content {
+        checksum: checksum(fields, checksum_field)?,
+        media_type: text(fields, type_field)?,
+        storage_uri: fields.text("storageUri").filter(|uri| !uri.is_empty()),
+    })
+}
+
+fn checksum(fields: &Object<'_>, field: &str) -> Result<Checksum, String> {
+    let text = text(fields, field)?;
+    Checksum::parse(text.strip_prefix("sha256:").unwrap_or(&text))
+        .ok_or_else(|| format!("has a {field} that is not 64 hex digits: {text:?}"))
+}
+
+fn text(fields: &Object<'_>, field: &str) -> Result<String, String> {
+    fields.text(field).ok_or_else(|| format!("has no {field}"))
+}

@@ -1,0 +1,149 @@
+//! The way back from any thread to the JavaScript thread of one environment (the main thread or
+//! a worker). It keeps the event loop alive exactly while answers are due.
+#![allow(unsafe_code, reason = "napi's own thread-safe function costs a handle for each call")]
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::ffi::c_void;
+use std::ptr::{self, null_mut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use napi::bindgen_prelude::{
+    Function, JsObjectValue, JsValue, Object, retain_current_module_for_unload_safety,
+};
+use napi::{Env, check_status, sys};
+use parking_lot::RwLock;
+
+use semiont_disk::cancel::Cancel;
+
+type Letter = Box<dyn FnOnce(&Env) + Send>;
+
+thread_local! {
+    static BY_ENVIRONMENT: RefCell<HashMap<sys::napi_env, Arc<Mailbox>>> = RefCell::default();
+}
+
+pub struct Mailbox {
+    /// `None` once the environment is ending. Closing waits for every reader of this lock.
+    slot: RwLock<Option<Slot>>,
+    answers_due: AtomicUsize,
+    /// Fires when the environment ends.
+    pub closing: Cancel,
+}
+
+struct Slot(sys::napi_threadsafe_function);
+// SAFETY: a thread-safe function may be called from any thread until it is released.
+unsafe impl Send for Slot {}
+// SAFETY: as above.
+unsafe impl Sync for Slot {}
+
+impl Mailbox {
+    pub fn of(env: &Env) -> napi::Result<Arc<Self>> {
+        if let Some(known) = BY_ENVIRONMENT.with_borrow(|all| all.get(&env.raw()).cloned()) {
+            return Ok(known);
+        }
+        // Our threads outlive a worker that was the only one to load the library.
+        retain_current_module_for_unload_safety();
+        let slot = RwLock::new(Some(open_slot(env)?));
+        let mailbox = Arc::new(Self { slot, answers_due: AtomicUsize::new(0), closing: Cancel::default() });
+        // Hooks run in reverse, so this one runs before Node frees the slot.
+        env.add_env_cleanup_hook(env.raw(), |raw| {
+            BY_ENVIRONMENT.with_borrow_mut(|all| all.remove(&raw)).inspect(|mailbox| mailbox.close());
+        })?;
+        BY_ENVIRONMENT.with_borrow_mut(|all| all.insert(env.raw(), Arc::clone(&mailbox)));
+        Ok(mailbox)
+    }
+
+    /// Announces one later `answer`.
+    pub fn expect_answer(&self, env: &Env) {
+        if self.answers_due.fetch_add(1, Ordering::Relaxed) == 0 {
+            // SAFETY: the slot is open, and `env` shows that this is its JavaScript thread.
+            self.slot
+                .read()
+                .as_ref()
+                .map(|slot| unsafe { sys::napi_ref_threadsafe_function(env.raw(), slot.0) });
+        }
+    }
+
+    /// Runs `deliver` on the JavaScript thread, or drops it if the environment has ended.
+    pub fn answer(self: &Arc<Self>, deliver: impl FnOnce(&Env) + Send + 'static) {
+        let mailbox = Arc::clone(self);
+        let letter: Letter = Box::new(move |env| {
+            mailbox.count_answer(env);
+            deliver(env);
+        });
+        let slot = self.slot.read();
+        let Some(Slot(function)) = *slot else { return };
+        let letter = Box::into_raw(Box::new(letter));
+        let mode = sys::ThreadsafeFunctionCallMode::nonblocking;
+        // SAFETY: the lock keeps the slot open. `receive` takes over the letter if it is accepted.
+        unsafe {
+            if sys::napi_call_threadsafe_function(function, letter.cast(), mode) != sys::Status::napi_ok {
+                drop(Box::from_raw(letter));
+            }
+        }
+    }
+
+    /// Runs `work` while the environment's memory cannot go away, unless it has ended already.
+    /// `work` must return soon after `closing` fires.
+    pub fn while_open<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        self.slot.read().as_ref().map(|_| work())
+    }
+
+    fn count_answer(&self, env: &Env) {
+        if self.answers_due.fetch_sub(1, Ordering::Relaxed) == 1 {
+            // SAFETY: the slot is open, and `env` shows that this is its JavaScript thread.
+            self.slot
+                .read()
+                .as_ref()
+                .map(|slot| unsafe { sys::napi_unref_threadsafe_function(env.raw(), slot.0) });
+        }
+    }
+
+    fn close(&self) {
+        self.closing.cancel();
+        if let Some(Slot(function)) = self.slot.write().take() {
+            // SAFETY: it was just taken out, so no thread can call it again.
+            unsafe {
+                sys::napi_release_threadsafe_function(function, sys::ThreadsafeFunctionReleaseMode::abort)
+            };
+        }
+    }
+}
+
+fn open_slot(env: &Env) -> napi::Result<Slot> {
+    // Jest takes every async resource for a leak unless it has a `hasRef` that denies it.
+    let mut resource = Object::new(env)?;
+    let returns_false: Function = env.get_global()?.get_named_property_unchecked("Boolean")?;
+    resource.set_named_property("hasRef", returns_false)?;
+    let name = env.create_string("semiont-content-native")?;
+    let mut function = null_mut();
+    // SAFETY: all values belong to `env`, and `receive` stands in for a JavaScript function.
+    check_status!(unsafe {
+        sys::napi_create_threadsafe_function(
+            env.raw(),
+            null_mut(),
+            resource.raw(),
+            name.raw(),
+            0,
+            1,
+            null_mut(),
+            None,
+            null_mut(),
+            Some(receive),
+            ptr::from_mut(&mut function),
+        )
+    })?;
+    // SAFETY: it was just made for `env`.
+    check_status!(unsafe { sys::napi_unref_threadsafe_function(env.raw(), function) })?;
+    Ok(Slot(function))
+}
+
+unsafe extern "C" fn receive(env: sys::napi_env, _: sys::napi_value, _: *mut c_void, letter: *mut c_void) {
+    // SAFETY: `answer` boxed it, and Node hands over each letter once.
+    let letter = unsafe { Box::from_raw(letter.cast::<Letter>()) };
+    // Without an environment, Node is emptying the queue at its end.
+    if !env.is_null() {
+        letter(&Env::from_raw(env));
+    }
+}

@@ -1,0 +1,147 @@
+//! A file that has no final name yet, and that vanishes unless it gets one.
+
+use std::fs::{self, File, Metadata};
+use std::io::Write;
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::SystemTime;
+
+use super::{Cover, Durability};
+use crate::error::{IoContext, Result};
+use crate::names;
+use crate::os;
+
+/// How many paused files may stay open in the whole process.
+const MAX_HELD_OPEN: usize = 8;
+static HELD_OPEN: AtomicUsize = AtomicUsize::new(0);
+
+pub struct TempFile {
+    path: PathBuf,
+    /// The path that errors name, since the random one tells a user nothing.
+    purpose: PathBuf,
+    file: Option<File>,
+    durability: Durability,
+    written: u64,
+    written_back: u64,
+    is_held_open: bool,
+    is_renamed: bool,
+    cover: Option<Cover>,
+}
+
+impl TempFile {
+    /// The mode is 0666 less the umask, as for any file that Node writes.
+    pub fn create(folder: &Path, purpose: &Path, durability: Durability) -> Result<Self> {
+        let path = folder.join(names::temporary_name()?);
+        let file = File::options().write(true).create_new(true).open(&path).during("open", purpose)?;
+        Ok(Self {
+            path,
+            purpose: purpose.to_owned(),
+            file: Some(file),
+            durability,
+            written: 0,
+            written_back: 0,
+            is_held_open: false,
+            is_renamed: false,
+            cover: None,
+        })
+    }
+
+    /// Like `create`, for a folder in a git repository.
+    pub fn create_hidden(folder: &Path, purpose: &Path, durability: Durability) -> Result<Self> {
+        let cover = Cover::create(folder, purpose)?;
+        let mut file = Self::create(cover.path(), purpose, durability)?;
+        file.cover = Some(cover);
+        Ok(file)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn size(&self) -> u64 {
+        self.written
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        const WRITEBACK_STEP: usize = 1 << 20;
+        let mut file = self.take_file()?;
+        for step in bytes.chunks(WRITEBACK_STEP) {
+            file.write_all(step).during("write", &self.purpose)?;
+            self.written += step.len() as u64;
+            let unsent = self.written_back..self.written;
+            if self.durability == Durability::Full && unsent.end - unsent.start >= WRITEBACK_STEP as u64 {
+                os::start_writeback(&file, unsent);
+                self.written_back = self.written;
+            }
+        }
+        self.file = Some(file);
+        Ok(())
+    }
+
+    /// Takes the mode and the owner of the file that it is to replace.
+    pub fn copy_access(&mut self, replaced: &Metadata) -> Result<()> {
+        let file = self.take_file()?;
+        os::copy_access(replaced, self.file.insert(file)).during("chmod", &self.purpose)
+    }
+
+    /// Has the bytes flushed before they get their name, even in relaxed mode.
+    pub fn require_flush(&mut self) {
+        self.durability = Durability::Full;
+    }
+
+    /// Prepares for a wait of any length, so that slow streams cannot use up the descriptors.
+    #[allow(deprecated, reason = "its successor, try_update, is newer than our oldest Rust")]
+    pub fn pause(&mut self) -> Result<()> {
+        let take_place = |held| (held < MAX_HELD_OPEN).then_some(held + 1);
+        self.is_held_open = self.is_held_open
+            || HELD_OPEN.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take_place).is_ok();
+        match self.file.take_if(|_| !self.is_held_open) {
+            // The system may forget a write error once no descriptor is open, so ask first.
+            Some(file) => self.flush_and_close(file),
+            None => Ok(()),
+        }
+    }
+
+    /// Makes the bytes durable, and only then gives them the name.
+    pub(super) fn rename_to(&mut self, target: &Path) -> Result<()> {
+        let file = self.take_file()?;
+        // The kernel's own stamp lags the clock by a tick, enough to look older than a
+        // collection that began first. Where it cannot be replaced, it has to do.
+        let _ = file.set_modified(SystemTime::now());
+        self.flush_and_close(file)?;
+        os::rename(&self.path, target).during("rename", target)?;
+        self.is_renamed = true;
+        // It goes before the folder is flushed, or a power cut would bring it back.
+        self.cover = None;
+        Ok(())
+    }
+
+    fn flush_and_close(&self, file: File) -> Result<()> {
+        if self.durability == Durability::Full {
+            os::flush_file(&file).during("fsync", &self.purpose)?;
+        }
+        os::close(file).during("close", &self.purpose)
+    }
+
+    /// Reopening never creates, so a file that was swept meanwhile fails the write.
+    fn take_file(&mut self) -> Result<File> {
+        match self.file.take() {
+            Some(file) => Ok(file),
+            None => File::options().append(true).open(&self.path).during("open", &self.path),
+        }
+    }
+}
+
+impl Drop for TempFile {
+    fn drop(&mut self) {
+        drop(self.file.take());
+        if mem::take(&mut self.is_held_open) {
+            HELD_OPEN.fetch_sub(1, Ordering::Relaxed);
+        }
+        if !self.is_renamed {
+            // If this fails too, collection sweeps the file later.
+            let _ = fs::remove_file(&self.path);
+        }
+    }
+}

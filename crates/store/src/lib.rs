@@ -1,0 +1,16 @@
+//! The content-addressed store: its format, the contract for backends, the backend on disk, and
+//! the jobs that go over a whole store.
+
+pub mod backend;
+pub mod checksum;
+pub mod extensions;
+pub mod filesystem;
+pub mod ingest;
+pub mod jobs;
+pub mod layout;
+pub mod media_type;
+pub mod reader;
+mod store;
+pub mod writer;
+
+pub use store::Store;

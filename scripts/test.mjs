@@ -1,0 +1,36 @@
+// Builds and tests the package of the working folder, or with --all every package. With --project
+// faults or callers it runs those tests instead. Other arguments go to Vitest.
+
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { allPackages, manifestOf, outputOf, repositoryRoot, run, runTool } from './workspace.mjs';
+
+const args = process.argv.slice(2).filter((arg) => arg !== '--all');
+const folders = process.argv.includes('--all') ? allPackages() : [process.cwd()];
+const project = args.includes('--project') ? args[args.indexOf('--project') + 1] : undefined;
+
+/** @returns {void} */
+function build() {
+  const needed = folders.flatMap((folder) =>
+    [...(manifestOf(folder).testsNeed ?? []), '.'].map((other) => resolve(folder, other)),
+  );
+  for (const cwd of new Set(needed))
+    run(process.execPath, [join(repositoryRoot, 'scripts/build.mjs')], { cwd });
+}
+
+/** @returns {void} */
+function testRust() {
+  const addons = folders.map(manifestOf).flatMap(({ name, napi }) => (napi ? ['--package', name] : []));
+  if (addons.length === 0) return;
+  const tree = outputOf('cargo', ['tree', '--locked', '--prefix=none', ...addons]);
+  const crates = [...new Set(tree.match(/^semiont-\S+/gm))].flatMap((name) => ['--package', name]);
+  // `napi build` names its target. With the same one, the dependencies are not compiled again.
+  const target = outputOf('rustc', ['--print', 'host-tuple']).trim();
+  run('cargo', ['test', '--release', '--locked', '--target', target, ...crates], { cwd: repositoryRoot });
+}
+
+build();
+if (!project) testRust();
+for (const folder of folders.filter((it) => existsSync(join(it, '__test__', project ?? '.')))) {
+  runTool('vitest/vitest.mjs', ['run', ...(project ? [] : ['--project', 'main']), ...args], folder);
+}
