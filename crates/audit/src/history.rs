@@ -34,6 +34,7 @@ impl History {
             history.referenced.extend(part.referenced);
             history.problems.extend(part.problems);
         }
+        logs.strays.iter().try_for_each(|log| log.skim(job, &mut history.referenced))?;
         if history.events == 0 && history.problems.is_empty() {
             return Err(project.no_log_error());
         }

@@ -51,6 +51,12 @@ impl<'a> Event<'a> {
         Checksum::of(&self.body.stringify())
     }
 
+    /// What it was before a migration renamed its type.
+    pub fn hash_under(&self, name: &str) -> Checksum {
+        let literal = serde_json::value::to_raw_value(name).expect("any text is JSON");
+        Checksum::of(&self.body.with("type", &literal).stringify())
+    }
+
     /// Adds whatever could be a checksum: alone or inside a text, as a value or as a key.
     pub fn add_checksums_to(&self, checksums: &mut HashSet<Checksum>) {
         for text in self.body.strings().filter(|text| text.len() >= DIGITS) {

@@ -43,6 +43,12 @@ impl<'a> Object<'a> {
         self.0.retain(|(key, _)| *decode(key.get()) != *name.as_bytes());
     }
 
+    /// A copy in which a member has another value, in the same place.
+    pub fn with(&self, name: &str, value: &'a RawValue) -> Self {
+        let is_named = |key: &RawValue| *decode(key.get()) == *name.as_bytes();
+        Self(self.0.iter().map(|&(key, old)| (key, if is_named(key) { value } else { old })).collect())
+    }
+
     /// Every key and every string, at any depth.
     pub fn strings(&self) -> impl Iterator<Item = Cow<'a, [u8]>> {
         let parts = self.0.iter().flat_map(|(key, value)| [key.get(), value.get()]);

@@ -3,15 +3,19 @@
 mod event;
 mod json;
 pub mod lines;
+mod litter;
 mod log;
+pub mod names;
 mod problem;
 mod project;
+mod search;
 
 use std::collections::HashSet;
 use std::path::Path;
 
 pub use event::{Event, checksums_in, hex_runs};
 pub use json::Object;
+pub use litter::is_litter;
 pub use log::{Item, Log, SYSTEM_LOG};
 pub use problem::{LogProblem, LogProblemKind};
 pub use project::{NO_LOG, Project, STORE_FOLDER, STORE_FOLDERS, has_semiont_folder, is_behind_dead_link};
@@ -42,7 +46,9 @@ pub fn referenced_checksums(root: &Path, job: &Job) -> Result<HashSet<Checksum>>
     if !parts.iter().any(|(_, has_events)| *has_events) {
         return Err(project.no_log_error());
     }
-    Ok(parts.into_iter().flat_map(|(checksums, _)| checksums).collect())
+    let mut checksums = parts.into_iter().flat_map(|(checksums, _)| checksums).collect();
+    logs.strays.iter().try_for_each(|log| log.skim(job, &mut checksums))?;
+    Ok(checksums)
 }
 
 /// More than the cores, since a cold disk leaves threads waiting.

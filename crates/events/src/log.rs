@@ -38,7 +38,9 @@ pub(crate) struct LogFile {
 impl LogFile {
     pub(crate) fn recognize(path: PathBuf) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy();
-        let numbered = name.strip_prefix("events-")?;
+        // iCloud leaves `.events-000001.jsonl.icloud` in the place of a file that it has taken away.
+        let evicted = name.strip_prefix('.').filter(|name| name.ends_with(".icloud"));
+        let numbered = evicted.unwrap_or(&name).strip_prefix("events-")?;
         let (digits, ending) = numbered.split_at(numbered.bytes().take_while(u8::is_ascii_digit).count());
         let (number, is_copy) = (digits.parse().ok()?, ending != ".jsonl");
         // A user's `events-2024.csv` is no copy of a log.
@@ -81,9 +83,19 @@ impl Log {
         if let Some((_, copy)) = self.copies.iter().find(|(number, _)| u64::from(*number) >= expected) {
             take(missing(expected, copy))?;
         }
-        // Semiont reads no copy, but someone may yet merge one back in.
-        self.copies.iter().try_for_each(|(_, copy)| read_file(copy, job, checksums, &mut |_| Ok(())))
+        skim(&self.copies, job, checksums)
     }
+
+    /// Only adds the checksums that are readable, and finds no fault.
+    pub fn skim(&self, job: &Job, checksums: &mut HashSet<Checksum>) -> Result<()> {
+        skim(&self.files, job, checksums)?;
+        skim(&self.copies, job, checksums)
+    }
+}
+
+/// A copy is no part of the history, but someone may yet merge it back in.
+fn skim(files: &[(u32, PathBuf)], job: &Job, checksums: &mut HashSet<Checksum>) -> Result<()> {
+    files.iter().try_for_each(|(_, path)| read_file(path, job, checksums, &mut |_| Ok(())))
 }
 
 fn missing(number: u64, witness: &Path) -> Item<'static> {

@@ -1,14 +1,10 @@
 //! Where each release of Semiont keeps a project's logs and content.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{self, Path, PathBuf};
 
-use walkdir::{DirEntry, WalkDir};
-
-use crate::log::LogFile;
-use crate::{Log, LogProblem, LogProblemKind};
+use crate::search::Logs;
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, IoContext, Result};
 
@@ -23,14 +19,6 @@ pub const STORE_FOLDERS: [&str; 2] = [STORE_FOLDER, ".semiont/data/representatio
 #[derive(Debug, Clone)]
 pub struct Project {
     root: PathBuf,
-}
-
-#[derive(Default)]
-pub struct Logs {
-    /// For each resource id, its log in each layout that has one.
-    pub by_resource: BTreeMap<String, Vec<Log>>,
-    /// Folders that may hold more.
-    pub problems: Vec<LogProblem>,
 }
 
 impl Project {
@@ -67,38 +55,11 @@ impl Project {
         STORE_FOLDERS.iter().map(|folder| self.resolve(folder)).filter(|folder| folder.is_dir()).collect()
     }
 
-    /// Links are followed, since a log that is passed over costs its content.
     pub fn find_logs(&self, cancel: &Cancel) -> Result<Logs> {
         let mut logs = Logs::default();
         let tops = LOG_FOLDERS.map(|folder| self.resolve(folder));
         for top in tops.iter().filter(|top| !is_absent(top)) {
-            let mut folders: BTreeMap<PathBuf, Log> = BTreeMap::new();
-            let walk = WalkDir::new(top).follow_links(true).into_iter();
-            for found in walk.filter_entry(|it| it.depth() != 1 || !tops.iter().any(|top| top == it.path())) {
-                cancel.check()?;
-                match found {
-                    Ok(folder) if is_resource_folder(&folder) => {
-                        folders.entry(folder.into_path()).or_default();
-                    }
-                    // One that is named like a log stays in, to be reported as unreadable.
-                    Ok(other) if other.file_type().is_dir() && other.path().extension().is_none() => {}
-                    Ok(file) => {
-                        let folder = file.path().parent().unwrap_or(top).to_owned();
-                        if let Some(file) = LogFile::recognize(file.into_path()) {
-                            folders.entry(folder).or_default().add(file);
-                        }
-                    }
-                    Err(failure) => logs.problems.extend(walk_problem(&failure, top)),
-                }
-            }
-            for (folder, log) in folders {
-                let id = folder.file_name().unwrap_or_default().to_string_lossy().into_owned();
-                if log.is_empty() {
-                    logs.problems.push(lost_log(&folder, id));
-                } else {
-                    logs.by_resource.entry(id).or_default().push(log);
-                }
-            }
+            logs.search(top, &tops, cancel)?;
         }
         Ok(logs)
     }
@@ -124,19 +85,6 @@ pub fn is_behind_dead_link(path: &Path) -> bool {
     path.ancestors().any(|above| above.is_symlink() && !above.exists())
 }
 
-/// Whether it is `<ab>/<cd>/<resourceId>`.
-fn is_resource_folder(found: &DirEntry) -> bool {
-    let is_shard = |folder: &Path| folder.file_name().is_some_and(|name| name.len() == 2);
-    found.depth() == 3 && found.file_type().is_dir() && found.path().ancestors().skip(1).take(2).all(is_shard)
-}
-
-fn lost_log(folder: &Path, id: String) -> LogProblem {
-    let message = "The resource's folder holds no log. Restore the log, or remove the folder".to_owned();
-    let mut problem = LogProblem::new(LogProblemKind::MissingLog, folder, None, message);
-    problem.resource_id = Some(id);
-    problem
-}
-
 /// A link that leads nowhere is not absent: its disk may be unmounted.
 fn is_absent(path: &Path) -> bool {
     let is_nothing =
@@ -145,13 +93,4 @@ fn is_absent(path: &Path) -> bool {
         Ok(_) => false,
         Err(error) => is_nothing(error) && !is_behind_dead_link(path),
     }
-}
-
-fn walk_problem(failure: &walkdir::Error, top: &Path) -> Option<LogProblem> {
-    let path = failure.path().unwrap_or(top);
-    // Emacs marks a file as open with a link that leads nowhere.
-    let is_editor_lock = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".#"));
-    // Without an I/O error it is a loop, which leads only to logs that are found anyway.
-    let cause = failure.io_error().filter(|_| !is_editor_lock)?;
-    Some(LogProblem::unreadable(path, Error::io(cause, "scandir", path)))
 }
