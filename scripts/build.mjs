@@ -1,32 +1,33 @@
-// Builds the package of the working folder: its binary, lib/binding.d.ts and dist/. It first installs
-// what is missing. With --no-rust it builds only dist/, for a binary that was built elsewhere. Other
-// arguments go to `napi build`.
+// Builds the package of the working folder, or with --all every package: its binary, lib/binding.d.ts
+// and dist/. It first installs what is missing. With --no-rust it builds only dist/, for a binary that
+// was built elsewhere. Other arguments go to `napi build`.
 
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
-import { install, manifestOf, repositoryRoot, run } from './workspace.mjs';
+import { chosenPackages, install, manifestOf, otherArguments, repositoryRoot, run } from './workspace.mjs';
 
-const folder = process.cwd();
-const { name, napi, entryPoints = ['index'] } = manifestOf(folder);
-const args = process.argv.slice(2);
+const wantsRust = !otherArguments.includes('--no-rust');
+const addons = chosenPackages().filter((folder) => manifestOf(folder).napi);
 
 /** @returns {void} */
 function requireRust() {
   if (!spawnSync('cargo', ['--version']).error) return;
-  console.error(`Building ${name} needs Rust, and \`cargo\` is not on the PATH.`);
+  console.error('Building this package needs Rust, and `cargo` is not on the PATH.');
   process.exit(1);
 }
 
-/** @returns {void} */
-function compileRust() {
+/** @type {(folder: string) => void} */
+function compileRust(folder) {
   const cli = join(repositoryRoot, 'node_modules/@napi-rs/cli/dist/cli.js');
-  const options = ['--release', '--platform', '--no-js', '--dts', 'lib/binding.d.ts', '--package', name];
-  run(process.execPath, [cli, 'build', ...options, ...args, '--', '--locked'], { stdio: ['ignore', 2, 2] });
+  const outputs = ['--release', '--platform', '--no-js', '--dts', 'lib/binding.d.ts'];
+  const args = [cli, 'build', '--package', manifestOf(folder).name, ...outputs, ...otherArguments];
+  run(process.execPath, [...args, '--', '--locked'], { cwd: folder, stdio: ['ignore', 2, 2] });
 }
 
-/** @returns {Promise<void>} */
-async function bundleTypeScript() {
+/** @type {(folder: string) => Promise<void>} */
+async function bundleTypeScript(folder) {
   const { buildSync } = await import('esbuild');
+  const { entryPoints = ['index'] } = manifestOf(folder);
   buildSync({
     absWorkingDir: folder,
     entryPoints: entryPoints.map((entry) => `lib/${entry}.ts`),
@@ -38,9 +39,10 @@ async function bundleTypeScript() {
   });
 }
 
-const hasRust = napi && !args.includes('--no-rust');
-if (hasRust) requireRust();
-install(repositoryRoot);
-install(folder);
-if (napi) await bundleTypeScript();
-if (hasRust) compileRust();
+if (wantsRust && addons.length > 0) requireRust();
+for (const folder of addons) {
+  install(repositoryRoot);
+  install(folder);
+  await bundleTypeScript(folder);
+  if (wantsRust) compileRust(folder);
+}

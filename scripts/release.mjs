@@ -1,74 +1,73 @@
-// Packs a release: a tarball for each folder of npm/, and the main one, which names them all as
-// optional dependencies and holds no binary itself. It publishes nothing.
-// Usage: node scripts/release.mjs DESTINATION
+// Packs a release of every package, and publishes nothing. A package with Rust becomes one tarball for
+// each platform, in DESTINATION/platforms, and one that holds no binary and names those as optional
+// dependencies, in DESTINATION/packages.
+// Usage: node scripts/release.mjs BINARIES DESTINATION
 
-import { execSync } from 'node:child_process';
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { allPackages, manifestOf, repositoryRoot, run, runTool } from './workspace.mjs';
 
-/** @typedef {{ name: string, version: string, files: string[], [field: string]: unknown }} Manifest */
-/** @typedef {{ manifest: Manifest, paths: string[] }} Package */
-
-const root = fileURLToPath(new URL('..', import.meta.url));
 const { GITHUB_SERVER_URL: host, GITHUB_REPOSITORY: slug } = process.env;
 // Trusted publishing compares this with the workflow's repository.
 const repository = slug && { type: 'git', url: `git+${host}/${slug}.git` };
 
-/** @type {(folder: string) => Manifest} */
-const readManifest = (folder) => JSON.parse(fs.readFileSync(join(folder, 'package.json'), 'utf8'));
+if (process.argv.length !== 4) {
+  console.error('Usage: node scripts/release.mjs BINARIES DESTINATION');
+  process.exit(1);
+}
+const [binaries = '', destination = ''] = process.argv.slice(2).map((path) => resolve(path));
+const stage = fs.mkdtempSync(join(tmpdir(), 'semiont-release-'));
+process.on('exit', () => fs.rmSync(stage, { recursive: true }));
 
-/** @type {(version: string) => Package[]} */
-function platformPackages(version) {
-  const folders = fs.readdirSync(join(root, 'npm')).filter((name) => !name.startsWith('.'));
-  return folders.map((platform) => {
-    const manifest = { ...readManifest(join(root, 'npm', platform)), version };
-    return { manifest, paths: ['LICENSE', ...manifest.files.map((name) => join('npm', platform, name))] };
+/**
+ * Copies what is published, since napi's commands change the folder that they work in.
+ * @type {(folder: string) => string}
+ */
+function copyPackage(folder) {
+  const { scripts, devDependencies, testsNeed, entryPoints, ...manifest } = manifestOf(folder);
+  const files = manifest.files.filter((pattern) => !pattern.endsWith('.node'));
+  const copy = join(stage, manifest.name);
+  for (const name of ['README.md', ...files])
+    fs.cpSync(join(folder, name), join(copy, name), { recursive: true });
+  const published = { ...manifest, files, repository, publishConfig: { access: 'public' } };
+  fs.writeFileSync(join(copy, 'package.json'), `${JSON.stringify(published, null, 2)}\n`);
+  return copy;
+}
+
+/**
+ * Gives the folders of the platform packages. It fails if a binary is missing.
+ * @type {(copy: string) => string[]}
+ */
+function addPlatforms(copy) {
+  const { napi } = manifestOf(copy);
+  if (!napi) return [];
+  const paths = fs.readdirSync(binaries, { recursive: true, encoding: 'utf8' });
+  fs.mkdirSync(join(copy, 'artifacts'));
+  for (const path of paths.filter((it) => basename(it).startsWith(`${napi.binaryName}.`))) {
+    fs.copyFileSync(join(binaries, path), join(copy, 'artifacts', basename(path)));
+  }
+  for (const command of [
+    'create-npm-dirs',
+    'artifacts',
+    'pre-publish --skip-optional-publish --no-gh-release',
+  ]) {
+    runTool('@napi-rs/cli/dist/cli.js', command.split(' '), copy);
+  }
+  return fs.readdirSync(join(copy, 'npm')).map((platform) => join(copy, 'npm', platform));
+}
+
+/** @type {(folders: string[], kind: string) => void} */
+function pack(folders, kind) {
+  const cwd = join(destination, kind);
+  fs.mkdirSync(cwd, { recursive: true });
+  for (const folder of folders) fs.copyFileSync(join(repositoryRoot, 'LICENSE'), join(folder, 'LICENSE'));
+  run(`npm pack --loglevel=warn ${folders.map((folder) => `"${folder}"`).join(' ')}`, [], {
+    cwd,
+    shell: true,
   });
 }
 
-/** @type {(manifest: Manifest, platforms: Package[]) => Package} */
-function mainPackage({ scripts, devDependencies, ...manifest }, platforms) {
-  const files = manifest.files.filter((pattern) => !pattern.endsWith('.node'));
-  const optionalDependencies = Object.fromEntries(
-    platforms.map((it) => [it.manifest.name, manifest.version]),
-  );
-  return {
-    manifest: { ...manifest, files, optionalDependencies },
-    paths: ['LICENSE', 'README.md', ...files],
-  };
-}
-
-/** @type {(contents: Package, destination: string) => void} */
-function pack({ manifest, paths }, destination) {
-  const staged = fs.mkdtempSync(join(tmpdir(), 'semiont-release-'));
-  try {
-    for (const path of paths) fs.cpSync(join(root, path), join(staged, basename(path)), { recursive: true });
-    fs.writeFileSync(
-      join(staged, 'package.json'),
-      `${JSON.stringify({ ...manifest, repository }, null, 2)}\n`,
-    );
-    const env = { ...process.env, npm_config_pack_destination: destination };
-    execSync('npm pack --loglevel=warn', { cwd: staged, env, stdio: 'inherit' });
-  } finally {
-    fs.rmSync(staged, { recursive: true });
-  }
-}
-
-/** @type {(message: string) => never} */
-function fail(message) {
-  console.error(message);
-  process.exit(1);
-}
-
-const destination = resolve(process.argv[2] ?? fail('Usage: node scripts/release.mjs DESTINATION'));
-const manifest = readManifest(root);
-const platforms = platformPackages(manifest.version);
-const packages = [...platforms, mainPackage(manifest, platforms)];
-
-const missing = packages.flatMap(({ paths }) => paths).filter((path) => !fs.existsSync(join(root, path)));
-if (missing.length > 0) fail(`Nothing was packed, since these files are missing:\n${missing.join('\n')}`);
-
-fs.mkdirSync(destination, { recursive: true });
-for (const contents of packages) pack(contents, destination);
+const copies = allPackages().map(copyPackage);
+pack(copies.flatMap(addPlatforms), 'platforms');
+pack(copies, 'packages');

@@ -1,12 +1,23 @@
 // Builds and tests the package of the working folder, or with --all every package. With --project
-// faults or callers it runs those tests instead. Other arguments go to Vitest.
+// faults or callers it runs those tests instead, and with --no-rust it tests binaries that were built
+// elsewhere. Other arguments go to Vitest.
 
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { allPackages, manifestOf, outputOf, repositoryRoot, run, runTool } from './workspace.mjs';
+import {
+  chosenPackages,
+  install,
+  manifestOf,
+  otherArguments,
+  outputOf,
+  repositoryRoot,
+  run,
+  runTool,
+} from './workspace.mjs';
 
-const args = process.argv.slice(2).filter((arg) => arg !== '--all');
-const folders = process.argv.includes('--all') ? allPackages() : [process.cwd()];
+const buildOptions = otherArguments.filter((it) => it === '--no-rust');
+const args = otherArguments.filter((it) => it !== '--no-rust');
+const folders = chosenPackages();
 const project = args.includes('--project') ? args[args.indexOf('--project') + 1] : undefined;
 
 /** @returns {void} */
@@ -15,7 +26,7 @@ function build() {
     [...(manifestOf(folder).testsNeed ?? []), '.'].map((other) => resolve(folder, other)),
   );
   for (const cwd of new Set(needed))
-    run(process.execPath, [join(repositoryRoot, 'scripts/build.mjs')], { cwd });
+    run(process.execPath, [join(repositoryRoot, 'scripts/build.mjs'), ...buildOptions], { cwd });
 }
 
 /** @returns {void} */
@@ -30,7 +41,8 @@ function testRust() {
 }
 
 build();
-if (!project) testRust();
+install(repositoryRoot);
+if (!project && buildOptions.length === 0) testRust();
 for (const folder of folders.filter((it) => existsSync(join(it, '__test__', project ?? '.')))) {
   runTool('vitest/vitest.mjs', ['run', ...(project ? [] : ['--project', 'main']), ...args], folder);
 }

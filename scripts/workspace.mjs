@@ -11,6 +11,7 @@ export const repositoryRoot = join(fileURLToPath(import.meta.url), '../..');
  * @typedef {object} Manifest
  * @property {string} name
  * @property {string} version
+ * @property {string[]} files
  * @property {Record<string, string>} [scripts]
  * @property {Record<string, string>} [dependencies]
  * @property {Record<string, string>} [devDependencies]
@@ -30,6 +31,13 @@ export function allPackages() {
   const folders = readdirSync(parent).map((name) => join(parent, name));
   return [repositoryRoot, ...folders.filter((folder) => existsSync(join(folder, 'package.json')))];
 }
+
+/** @returns {string[]} with --all every package, and else that of the working folder */
+export function chosenPackages() {
+  return process.argv.includes('--all') ? allPackages() : [process.cwd()];
+}
+
+export const otherArguments = process.argv.slice(2).filter((argument) => argument !== '--all');
 
 /**
  * Runs a program, and ends this process as it ended if it fails.

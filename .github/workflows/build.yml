@@ -1,4 +1,5 @@
-# Builds and tests every platform. A tag such as v1.2.3 then publishes the very binaries that passed.
+# Builds and tests every package on every platform. A tag such as v1.2.3 then publishes the very
+# binaries that passed.
 name: Build
 
 on:
@@ -39,15 +40,18 @@ jobs:
     runs-on: ${{ matrix.runner }}
     env:
       PLATFORM: ${{ matrix.platform }}
-      # The install tests would build a binary of their own. They run in the job "checks".
-      SUITE: npx vitest run --project main --exclude '**/install*'
+      # The tests that install and build run in the job "checks".
+      SUITE: node scripts/test.mjs --all --no-rust --exclude '**/{install,docs}{*,/**}'
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
         with: { node-version: 22 }
       - run: rustup target add ${{ matrix.target }}
-      - run: scripts/cross/build.sh "$PLATFORM"
-      - run: node scripts/build.mjs --no-rust && cp npm/"$PLATFORM"/*.node .
+      - name: Build each package that has Rust
+        run: |
+          for crate in Cargo.toml packages/*/Cargo.toml; do
+            (cd "$(dirname "$crate")" && "$GITHUB_WORKSPACE/scripts/cross/build.sh" "$PLATFORM")
+          done
       - name: Test with glibc, and load with glibc 2.28
         if: endsWith(matrix.platform, '-gnu')
         run: |
@@ -63,10 +67,12 @@ jobs:
               npm ci --ignore-scripts
               $SUITE"
           done
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.platform }}
-          path: npm/${{ matrix.platform }}/*.node
+          path: |
+            *.${{ matrix.platform }}.node
+            packages/*/*.${{ matrix.platform }}.node
           if-no-files-found: error
 
   macos-and-windows:
@@ -86,10 +92,12 @@ jobs:
       - uses: actions/setup-python@v6
         with: { python-version: "3.13" }
       - run: npm test
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.platform }}
-          path: semiont-content-native.${{ matrix.platform }}.node
+          path: |
+            *.${{ matrix.platform }}.node
+            packages/*/*.${{ matrix.platform }}.node
           if-no-files-found: error
 
   release:
@@ -100,12 +108,11 @@ jobs:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
         with: { node-version: 24 }
-      # Each artifact lands in the folder of its name.
-      - uses: actions/download-artifact@v5
-        with: { path: npm, pattern: "*-*" }
-      - run: node scripts/build.mjs --no-rust && node scripts/release.mjs .cache/release
-      - uses: actions/upload-artifact@v4
-        with: { name: release, path: .cache/release/*.tgz, include-hidden-files: true }
+      - uses: actions/download-artifact@v8
+        with: { path: .cache/binaries, pattern: "*-*" }
+      - run: node scripts/build.mjs --all --no-rust && node scripts/release.mjs .cache/binaries .cache/release
+      - uses: actions/upload-artifact@v7
+        with: { name: release, path: .cache/release, include-hidden-files: true }
       - name: Publish
         if: startsWith(github.ref, 'refs/tags/v')
         env:
@@ -115,9 +122,4 @@ jobs:
           [ "$GITHUB_REF_NAME" = "v$version" ] || { echo "The tag is not v$version."; exit 1; }
           registry=$(npm config get registry)
           [ -z "$NPM_TOKEN" ] || npm config set "${registry#https:}:_authToken" "$NPM_TOKEN"
-          [[ $version != *-* ]] || export npm_config_tag=next
-          # The main package comes last, so that it never names a package that is not there.
-          for name in $(for folder in npm/*; do echo "semiont-content-native-${folder#npm/}"; done) semiont-content-native; do
-            # A second run carries on where the first one stopped.
-            npm view "$name@$version" version 2>/dev/null | grep -q . || npm publish "./.cache/release/$name-$version.tgz"
-          done
+          scripts/publish.sh .cache/release

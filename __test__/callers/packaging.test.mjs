@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { ORIGINALS } from '../../common/testing/backend.mjs';
 import { temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { manifest, shell } from '../../common/testing/packing.mjs';
 import { SWITCHED, switchCommands, TARBALL, useBackends } from '../support/backend.mjs';
@@ -42,7 +43,7 @@ describe.for(['npm 10', 'npm 11', 'npm 12', 'pnpm 10', 'pnpm 12'])('%s', (name) 
 
     if (manager !== 'npm') return;
     await backend.run(...switchCommands.npmBack(hasWorkspaces));
-    expect(await backend.start()).toEqual({ originals: 2 });
+    expect(await backend.start()).toEqual(ORIGINALS);
   });
 });
 

@@ -1,7 +1,7 @@
-import { copyFileSync, existsSync, readdirSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { failureOf, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
+import { failureOf, repositoryRoot, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import {
   BINARY,
   copyBuiltCheckout,
@@ -13,6 +13,7 @@ import {
   writeFiles,
 } from '../../common/testing/packing.mjs';
 import { startRegistry } from '../../common/testing/registry.mjs';
+import { allPackages, manifestOf as manifestIn } from '../../scripts/workspace.mjs';
 import { TARBALL } from '../support/backend.mjs';
 
 const PLATFORMS = [
@@ -24,43 +25,73 @@ const PLATFORMS = [
   'linux-x64-musl',
   'win32-x64-msvc',
 ];
-const binaryOf = (platform) => `npm/${platform}/${manifest.name}.${platform}.node`;
+const RELEASE = 'node scripts/release.mjs binaries release';
+const manifests = allPackages().map(manifestIn);
+const addons = manifests.filter(({ napi }) => napi);
+const binaryOf = (platform, { napi } = manifest) =>
+  `binaries/${platform}/${napi.binaryName}.${platform}.node`;
 
-/** A built checkout in which only this platform's binary is real. */
+/** A checkout with the workflow's artifacts, in which only the store for this platform is real. */
 async function checkoutWithBinaries() {
   const folder = await copyBuiltCheckout(temporaryFolder());
-  writeFiles(folder, Object.fromEntries(PLATFORMS.map((platform) => [binaryOf(platform), platform])));
+  symlinkSync(join(repositoryRoot, 'node_modules'), join(folder, 'node_modules'), 'junction');
+  for (const other of allPackages().slice(1)) {
+    writeFiles(join(folder, relative(repositoryRoot, other)), { 'dist/index.js': '' });
+  }
+  for (const addon of addons) {
+    writeFiles(
+      folder,
+      Object.fromEntries(PLATFORMS.map((platform) => [binaryOf(platform, addon), platform])),
+    );
+  }
   copyFileSync(join(folder, BINARY), join(folder, binaryOf(PLATFORM)));
   return folder;
 }
 
-test("a release installs from a registry with this platform's binary alone", async () => {
+test("a release has every package, and installs from a registry with this platform's binary alone", async () => {
   const checkout = await checkoutWithBinaries();
-  await shell('node scripts/release.mjs release', checkout);
-  const release = join(checkout, 'release');
-  expect(await filesIn(join(release, TARBALL))).not.toContain(BINARY);
-  const { optionalDependencies, scripts } = await manifestOf(join(release, TARBALL));
+  await shell(RELEASE, checkout);
+  const [platforms, packages] = ['platforms', 'packages'].map((kind) =>
+    readdirSync(join(checkout, 'release', kind)).map((name) => join(checkout, 'release', kind, name)),
+  );
+  const namesOf = async (tarballs) =>
+    (await Promise.all(tarballs.map(manifestOf))).map(({ name }) => name).sort();
+  const platformPackagesOf = ({ napi }) => PLATFORMS.map((platform) => `${napi.packageName}-${platform}`);
+  expect(await namesOf(packages)).toEqual(manifests.map(({ name }) => name).sort());
+  expect(await namesOf(platforms)).toEqual(addons.flatMap(platformPackagesOf).sort());
+  expect(await manifestOf(platforms[0])).toMatchObject({
+    name: expect.stringMatching(/^@semiont-content-native\//),
+    publishConfig: { access: 'public' },
+  });
+
+  const store = join(checkout, 'release/packages', TARBALL);
+  expect((await filesIn(store)).filter((name) => name.endsWith('.node'))).toEqual([]);
+  const { optionalDependencies, scripts } = await manifestOf(store);
   expect(scripts).toBeUndefined();
   expect(optionalDependencies).toEqual(
-    Object.fromEntries(PLATFORMS.map((platform) => [`${manifest.name}-${platform}`, manifest.version])),
+    Object.fromEntries(platformPackagesOf(manifest).map((name) => [name, manifest.version])),
   );
 
-  const registry = await startRegistry(readdirSync(release).map((name) => join(release, name)));
+  const registry = await startRegistry([...platforms, store]);
   onTestFinished(registry.stop);
   const user = writeFiles(temporaryFolder(), {
     'package.json': { dependencies: { '@semiont/content': `npm:${manifest.name}@${manifest.version}` } },
     'main.cjs': "process.stdout.write(require('@semiont/content').calculateChecksum('released'))",
   });
   await shell(`npm install --registry ${registry.url} --cache cache`, user);
-  const installed = readdirSync(join(user, 'node_modules')).filter((name) => name.startsWith(manifest.name));
-  expect(installed).toEqual([`${manifest.name}-${PLATFORM}`]);
+  expect(readdirSync(join(user, 'node_modules/@semiont-content-native'))).toEqual([`store-${PLATFORM}`]);
   expect((await shell('node main.cjs', user)).stdout).toBe(sha256('released'));
-});
+}, 600_000);
 
 test('a release that lacks a binary is refused', async () => {
   const checkout = await checkoutWithBinaries();
   rmSync(join(checkout, binaryOf('win32-x64-msvc')));
-  const { message } = await failureOf(shell('node scripts/release.mjs release', checkout));
-  expect(message).toMatch(/missing:\n.*win32-x64-msvc\.node/);
+  const { message } = await failureOf(shell(RELEASE, checkout));
+  expect(message).toMatch(/missing.*win32-x64-msvc/is);
   expect(existsSync(join(checkout, 'release'))).toBe(false);
+});
+
+test('the packages and the crates have one version', () => {
+  const [, crates] = readFileSync(join(repositoryRoot, 'Cargo.toml'), 'utf8').match(/^version = "(.*)"/m);
+  expect(new Set(manifests.map(({ version }) => version))).toEqual(new Set([crates]));
 });

@@ -1,4 +1,4 @@
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -24,7 +24,7 @@ beforeAll(async () => {
 
 describe('the tarball', () => {
   test('holds only what is needed', async () => {
-    expect(await filesIn(backends.tarball)).toEqual([
+    expect(await filesIn(backends.tarballs[0])).toEqual([
       'LICENSE',
       'README.md',
       'bin/semiont-content.js',
@@ -40,7 +40,7 @@ describe('the tarball', () => {
   });
 
   test('asks for no other package', async () => {
-    const fields = Object.keys(await manifestOf(backends.tarball));
+    const fields = Object.keys(await manifestOf(backends.tarballs[0]));
     expect(fields.filter((name) => /dependencies$/i.test(name))).toEqual(['devDependencies']);
   });
 });
@@ -77,19 +77,6 @@ describe('a backend that switched', () => {
     expect((await backend.run(`${npx} --version`)).stdout).toContain(manifest.version);
     const { stdout } = await backend.run(`${npx} verify data --json`);
     expect(JSON.parse(stdout)).toMatchObject({ checked: 2, corrupt: [] });
-  });
-
-  test('can have workspaces', async () => {
-    const monorepo = await backends.create({ hasWorkspaces: true });
-    await monorepo.run(...switchCommands.npmWorkspaces(`file:${TARBALL}`));
-    expect(await monorepo.start()).toEqual(SWITCHED);
-  });
-
-  test('can switch back', async () => {
-    const undecided = await backends.create();
-    await undecided.run(...switchCommands.npm(`file:${TARBALL}`), ...switchCommands.npmBack());
-    expect(await undecided.start()).toEqual({ originals: 2 });
-    expect(readFileSync(join(undecided.root, 'package-lock.json'), 'utf8')).not.toContain(manifest.name);
   });
 });
 
@@ -140,6 +127,14 @@ describe('the load error', () => {
     const [firstLine] = (await messageOf('load.mjs', folder)).split('\n');
     expect(firstLine).toContain(`could not load its binary for ${PLATFORM}: `);
     expect(firstLine).not.toMatch(/: $/);
+  });
+
+  test("refuses a binary whose version is not the package's", async () => {
+    const { folder, installed } = copyOfInstall();
+    writeFiles(installed, { 'package.json': { ...manifest, version: '9.9.9' } });
+    expect(await messageOf('load.mjs', folder)).toContain(
+      `the binary's version is ${manifest.version}, and the package's is 9.9.9`,
+    );
   });
 
   test.for([

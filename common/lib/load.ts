@@ -20,8 +20,7 @@ export function loadBinary<Binding extends { version(): string }>(addon: Addon):
   const failures: NodeJS.ErrnoException[] = [];
   for (const place of [`../${napi.binaryName}.${platform}.node`, `${napi.packageName}-${platform}`]) {
     try {
-      // Unlike a bare `require`, this leaves a bundler nothing to trip over at build time.
-      const binding: Binding = module.require(place);
+      const binding = requireAtRunTime<Binding>(place);
       const found = binding.version?.() ?? 'unknown';
       if (found === version) return binding;
       throw new Error(`the binary's version is ${found}, and the package's is ${version}`);
@@ -33,10 +32,15 @@ export function loadBinary<Binding extends { version(): string }>(addon: Addon):
   return fail(platform, unavailableLines(addon, platform, refusal), { cause: refusal ?? failures[0] });
 }
 
+/** With a bare `require` or a literal path, a bundler would try to inline the file. */
+function requireAtRunTime<T>(path: string): T {
+  return module.require(path);
+}
+
 /** Inside a bundle, `module` has no `require`, or the folder above is not ours. */
 function ownManifest(): Manifest | undefined {
   try {
-    const manifest = module.require('../package.json');
+    const manifest = requireAtRunTime<Manifest>('../package.json');
     return manifest.napi ? manifest : undefined;
   } catch {
     return undefined;

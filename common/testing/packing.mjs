@@ -76,7 +76,9 @@ export async function copySources(folder) {
 /** The sources, with what the build made of the package in `source`. Gives that package's copy. */
 export async function copyBuiltCheckout(folder, source = packageRoot) {
   const copy = join(await copySources(folder), relative(repositoryRoot, source));
-  for (const name of readdirSync(source).filter((name) => name === 'dist' || name.endsWith('.node')))
+  for (const name of readdirSync(source).filter(
+    (name) => name === 'dist' || name.endsWith(`.${PLATFORM}.node`),
+  ))
     cpSync(join(source, name), join(copy, name), { recursive: true });
   return copy;
 }

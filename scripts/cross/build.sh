@@ -1,6 +1,8 @@
 #!/bin/bash
-# Builds the release binaries for Linux into npm/. Usage: build.sh [PLATFORM...]
+# Builds the Linux binaries of the package in the working folder, into that folder.
+# Usage: build.sh [PLATFORM...]
 
+package=$PWD
 source "$(dirname "$0")/common.sh"
 
 # Node 20 itself needs this version, so the binary loads wherever Node does.
@@ -9,22 +11,21 @@ oldest_glibc=2.28
 install_zig() {
   [ -d "$cache/zig" ] ||
     python3 -m pip install --quiet --target "$cache/zig" cargo-zigbuild==0.24.1 ziglang==0.15.2
-  export CARGO_ZIGBUILD_ZIG_PATH=$cache/zig/ziglang/zig
+  export PATH=$cache/zig/bin:$PATH CARGO_ZIGBUILD_ZIG_PATH=$cache/zig/ziglang/zig
   export CARGO_ZIGBUILD_CACHE_DIR=$cache/zig-cache ZIG_GLOBAL_CACHE_DIR=$cache/zig-cache
 }
 
 build() {
-  local platform=$1 target version='' binary=npm/$1/semiont-content-native.$1.node
+  local platform=$1 target version=''
   target=$(rust_target "$platform")
   case $platform in
     linux-*-gnu) version=.$oldest_glibc ;;
     linux-*-musl) ;;
     *) fail "Only Linux binaries are built here. Build $platform on such a machine with npm run build." ;;
   esac
-  with_rust_for "$target" "$cache/zig/bin/cargo-zigbuild" zigbuild --release --locked --lib --target "$target$version"
-  install -D "$cache/target/$target/release/libsemiont_content_native.so" "$binary"
-  [ -z "$version" ] || check_glibc "$binary"
-  echo "Built $binary"
+  (cd "$package" && with_rust_for "$target" npm run --silent build -- --cross-compile --target "$target$version")
+  [ -z "$version" ] || check_glibc "$package"/*."$platform".node
+  echo "Built $platform"
 }
 
 check_glibc() {

@@ -9,7 +9,7 @@ ring=$(cargo metadata --locked --format-version 1 | grep -oP '"links":"\Kring_co
 [ $# -gt 0 ] || set -- win32-x64-msvc darwin-arm64 darwin-x64
 for platform; do
   target=$(rust_target "$platform")
-  with_rust_for "$target" cargo check --release --locked --target "$target" \
+  with_rust_for "$target" cargo check --workspace --release --locked --target "$target" \
     --config "target.$target.$ring.rustc-link-lib=[]"
   echo "Checked $platform"
 done

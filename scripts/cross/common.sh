@@ -18,12 +18,12 @@ rust_target() {
     darwin-x64) echo x86_64-apple-darwin ;;
     darwin-arm64) echo aarch64-apple-darwin ;;
     win32-x64-msvc) echo x86_64-pc-windows-msvc ;;
-    *) fail "There is no platform \"$1\". The folders of npm/ name them all." ;;
+    *) fail "There is no platform \"$1\". docs/platforms.md names them all." ;;
   esac
 }
 
 # Usage: with_rust_for TARGET COMMAND...
-# Runs a cargo command. If rustup has not installed the target, Debian's compiler builds the
+# Runs a command that calls cargo. If rustup has not installed the target, Debian's compiler builds the
 # standard library for it from source.
 with_rust_for() {
   local target=$1 debian=$cache/rust/usr
@@ -37,5 +37,5 @@ with_rust_for() {
   unpack_debian "$cache/rust" bookworm amd64 rustc-web rust-web-src libstd-rust-web-dev libz3-4 libedit2 libxml2 \
     '?reverse-depends(?exact-name(libstd-rust-web-dev))' '?reverse-depends(?name(^libstd-rust-web-1))?name(^libllvm)'
   LD_LIBRARY_PATH=$debian/lib/x86_64-linux-gnu RUSTC=$debian/bin/rustc RUSTC_BOOTSTRAP=1 \
-    "$@" -Zbuild-std=std,panic_unwind
+    CARGO_UNSTABLE_BUILD_STD=std,panic_unwind "$@"
 }

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Builds a Linux platform's binary and runs the JavaScript suite on that platform's Node and C library.
+# Builds a Linux platform's binary and runs the store's JavaScript suite on that platform's Node and C library.
 # Usage: run.sh PLATFORM [VITEST ARGUMENT...]
 
 source "$(dirname "$0")/common.sh"
@@ -56,7 +56,7 @@ copy_package() {
   mkdir -p "$copy"
   find "$copy" -mindepth 1 -maxdepth 1 ! -name node_modules -exec rm -rf {} +
   git ls-files -z --cached --others --exclude-standard | tar -c --null -T - --ignore-failed-read dist | tar -x -C "$copy"
-  cp "npm/$platform"/*.node "$copy"
+  cp ./*."$platform".node "$copy"
   ln -s "$PWD/.cache" "$copy/.cache"
   cmp -s package-lock.json "$copy/node_modules/installed.json" && return
   (cd "$copy" && npm ci --ignore-scripts --no-audit --no-fund --cpu=$cpu --libc=$libc)
@@ -64,7 +64,6 @@ copy_package() {
 }
 
 scripts/cross/build.sh "$platform"
-node scripts/build.mjs --no-rust
 fetch_system
 fetch_node
 copy_package
@@ -77,5 +76,5 @@ export SEMIONT_CROSS_RUN=1
 NAPI_RS_NATIVE_LIBRARY_PATH=$(echo "$copy/node_modules/@rolldown/binding-$platform"/*.node)
 export NAPI_RS_NATIVE_LIBRARY_PATH
 node -e "require('./'); console.log('Node', process.version, 'loaded', Object.keys(require.cache).find((name) => name.endsWith('.node')))"
-# The install and type tests run the machine's own tools, whatever the platform.
-exec node node_modules/vitest/vitest.mjs run --project main --exclude '**/{install,types}*' "$@"
+# The tests of installing and of the docs run the machine's own tools, whatever the platform.
+exec node node_modules/vitest/vitest.mjs run --project main --exclude '**/{install,docs}/**' "$@"
