@@ -29,9 +29,10 @@ export declare class Change {
   /** Only after `ready`. */
   upload(): Upload
   register(expected?: string | undefined | null): Promised<Json<Stored>>
-  stage(wasWritten: boolean, git: Environment): Promised<undefined>
-  rename(git?: Environment | undefined | null): Promised<undefined>
-  remove(keepFile: boolean, git?: Environment | undefined | null): Promised<Json<Removal>>
+  /** Only after a step that wrote or checked the file. */
+  stage(wasWritten: boolean, git: string): Promised<undefined>
+  rename(git?: string | undefined | null): Promised<undefined>
+  remove(keepFile: boolean, git?: string | undefined | null): Promised<Json<Removal>>
   end(): void
 }
 

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { type CodedError, call, callNow } from '../common/lib/errors.js';
+import { gitEnvironment } from '../common/lib/git.js';
 import type * as api from '../index.js';
 import * as check from './arguments.js';
 import { Budget } from './budget.js';
@@ -58,7 +59,7 @@ export class WorkingTreeStore {
     const [checksum, byteSize] = await this.inTurn(storageUri, undefined, async (change) => {
       this.logger?.debug('Storing resource', { storageUri, byteSize: Buffer.byteLength(bytes) });
       const committed = await uploader.send(bytes, change);
-      if (git) await change.stage(true, git);
+      if (git !== undefined) await change.stage(true, git);
       return committed;
     });
     this.logger?.info('Resource stored', { storageUri, checksum, byteSize });
@@ -75,7 +76,7 @@ export class WorkingTreeStore {
     const { checksum, byteSize } = await this.inTurn(storageUri, undefined, async (change) => {
       this.logger?.debug('Registering resource', { storageUri });
       const hashed = parse(await change.register(expected));
-      if (git) await change.stage(false, git);
+      if (git !== undefined) await change.stage(false, git);
       return hashed;
     }).catch((error) => {
       if (error?.code !== 'EINTEGRITY') throw error;
@@ -109,7 +110,7 @@ export class WorkingTreeStore {
       }),
     );
     if (removal === 'absent') this.logger?.warn('Resource file already absent', { storageUri });
-    else if (git) this.logger?.info('Resource removed', { storageUri, keepFile, git: true });
+    else if (git !== undefined) this.logger?.info('Resource removed', { storageUri, keepFile, git: true });
     else if (keepFile) this.logger?.info('Resource removed from index (file kept on disk)', { storageUri });
     else this.logger?.info('Resource removed', { storageUri });
   }
@@ -134,11 +135,9 @@ export class WorkingTreeStore {
     }
   }
 
-  /** Nothing if git is not to run. In a worker and under Jest, only JavaScript can see `process.env`. */
-  private gitEnvironment(options: GitOptions): Record<string, string> | undefined {
-    if (check.options(options).noGit || !this.gitSync) return undefined;
-    const variables = Object.entries(process.env).filter(([, value]) => value !== undefined);
-    return Object.fromEntries(variables.map(([name, value]) => [name, String(value)]));
+  /** Nothing if git is not to run. */
+  private gitEnvironment(options: GitOptions): string | undefined {
+    return check.options(options).noGit || !this.gitSync ? undefined : gitEnvironment();
   }
 
   private async retrieveLarge(storageUri: string, attempt = 1): Promise<Buffer> {

@@ -1,15 +1,26 @@
 import { execFile, execFileSync } from 'node:child_process';
 import { lstatSync, mkdirSync, readdirSync, readFileSync, readlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { onTestFinished, vi } from 'vitest';
 import { packageRoot, recordingLogger, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { WorkingTreeStore } from '../../index.mjs';
 
+export const range = (length) => Array.from({ length }, (_, index) => index);
+
 /** Sets a variable until the test ends. */
 export function setVariable(name, value) {
   vi.stubEnv(name, value);
   onTestFinished(() => vi.unstubAllEnvs());
+}
+
+/** Puts a script in front of the real git, which is `$GIT` in it. Returns the script's folder, `$HERE`. */
+export function wrapGit(body) {
+  const folder = temporaryFolder();
+  const real = execFileSync('sh', ['-c', 'command -v git'], { encoding: 'utf8' }).trim();
+  writeFileSync(join(folder, 'git'), `#!/bin/sh\nGIT='${real}' HERE='${folder}'\n${body}\n`, { mode: 0o755 });
+  setVariable('PATH', folder + delimiter + process.env.PATH);
+  return folder;
 }
 
 export function gitIn(folder) {

@@ -8,9 +8,8 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { filesUnder, isWindows, MIB, sha256 } from '../../common/testing/fixtures.mjs';
 import { canShim, startShimmedChild } from '../../common/testing/shim.mjs';
 import { WorkingTreeStore } from '../../index.mjs';
-import { project, runScript, script, snapshot } from '../support/working-tree.mjs';
+import { project, range, runScript, script, snapshot } from '../support/working-tree.mjs';
 
-const range = (length) => Array.from({ length }, (_, index) => index);
 const relaxed = (root) => new WorkingTreeStore({ root }, undefined, { durability: 'relaxed' });
 
 describe('the order of calls', () => {

@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import {
   chownSync,
   existsSync,
@@ -13,19 +13,9 @@ import { delimiter, join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { failureOf, isWindows, MIB, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { WorkingTreeStore } from '../../index.mjs';
-import { gitIn, project, script, setVariable, snapshot } from '../support/working-tree.mjs';
+import { gitIn, project, range, script, setVariable, snapshot, wrapGit } from '../support/working-tree.mjs';
 
 const repository = (options) => project({ gitSync: true, ...options });
-const range = (length) => Array.from({ length }, (_, index) => index);
-
-/** Puts a script in front of the real git, which is `$GIT` in it. Returns the script's folder, `$HERE`. */
-function wrapGit(body) {
-  const folder = temporaryFolder();
-  const real = execFileSync('sh', ['-c', 'command -v git'], { encoding: 'utf8' }).trim();
-  writeFileSync(join(folder, 'git'), `#!/bin/sh\nGIT='${real}' HERE='${folder}'\n${body}\n`, { mode: 0o755 });
-  setVariable('PATH', folder + delimiter + process.env.PATH);
-  return folder;
-}
 
 describe.each(['', 'kb/docs'])('with the root at %j in the repository', (below) => {
   const at = (name) => join(below, name);
@@ -141,13 +131,17 @@ describe('remove', () => {
     ]);
   });
 
-  test('takes a staged change to a committed file', async () => {
-    const { store, status, commit } = repository();
-    await store.store('one', 'file://a');
-    commit();
-    await store.store('two', 'file://a');
-    await store.remove('file://a');
-    expect(status()).toEqual(['D  a']);
+  test.each([
+    ['the last commit', () => {}],
+    ['an earlier commit', ({ git, commit }) => git('rm', 'a') && commit()],
+  ])('refuses a staged change to a file of %s', async (_, prepare) => {
+    const it = repository();
+    await it.store.store('one', 'file://a');
+    it.commit();
+    prepare(it);
+    await it.store.store('two', 'file://a');
+    expect(await failureOf(it.store.remove('file://a'))).toMatchObject({ code: 'ERR_GIT_FAILED' });
+    expect([it.read('a'), it.git('show', ':a')]).toEqual(['two', 'two']);
   });
 
   test.each([
@@ -312,35 +306,36 @@ describe('failures', () => {
 });
 
 describe('many calls', () => {
-  test.skipIf(isWindows)('200 at once from several stores succeed, with one git at a time', async () => {
-    const { top, write, tracked, git, commit } = repository();
-    for (const index of range(50))
-      for (const kind of ['move', 'remove']) write(`kb/${kind}/${index}`, `${index}`);
-    git('add', '.');
-    commit();
-    for (const index of range(50)) write(`kb/register/${index}`, `${index}`);
-    symlinkSync('project/kb', join(top, '../alias'));
-    const folder = wrapGit(
-      'mkdir "$HERE/busy" || touch "$HERE/overlap"; "$GIT" "$@"; s=$?; rmdir "$HERE/busy"; exit $s',
-    );
-    const [whole, part, alias] = [top, join(top, 'kb'), join(top, '../alias')].map(
-      (root) => new WorkingTreeStore({ root, gitSync: true }, undefined, { durability: 'relaxed' }),
-    );
-    await Promise.all(
-      range(50).flatMap((index) => [
-        whole.store(`${index}`, `file://kb/store/${index}`),
-        part.register(`file://register/${index}`),
-        alias.move(`file://move/${index}`, `file://moved/${index}`),
-        part.remove(`file://remove/${index}`),
-      ]),
-    );
-    expect(existsSync(join(folder, 'overlap'))).toBe(false);
-    const expected = ['moved', 'register', 'store'].flatMap((kind) =>
-      range(50).map((it) => `kb/${kind}/${it}`),
-    );
-    expect(tracked()).toEqual(expected.sort());
-    expect(git('diff', '--name-only')).toBe('');
-  });
+  test.skipIf(isWindows)(
+    '200 at once from several stores succeed, and none meets the lock of another',
+    async () => {
+      const { top, write, tracked, git, commit } = repository();
+      for (const index of range(50))
+        for (const kind of ['move', 'remove']) write(`kb/${kind}/${index}`, `${index}`);
+      git('add', '.');
+      commit();
+      for (const index of range(50)) write(`kb/register/${index}`, `${index}`);
+      symlinkSync('project/kb', join(top, '../alias'));
+      const folder = wrapGit('"$GIT" "$@" || { touch "$HERE/overlap"; exit 1; }');
+      const [whole, part, alias] = [top, join(top, 'kb'), join(top, '../alias')].map(
+        (root) => new WorkingTreeStore({ root, gitSync: true }, undefined, { durability: 'relaxed' }),
+      );
+      await Promise.all(
+        range(50).flatMap((index) => [
+          whole.store(`${index}`, `file://kb/store/${index}`),
+          part.register(`file://register/${index}`),
+          alias.move(`file://move/${index}`, `file://moved/${index}`),
+          part.remove(`file://remove/${index}`),
+        ]),
+      );
+      expect(existsSync(join(folder, 'overlap'))).toBe(false);
+      const expected = ['moved', 'register', 'store'].flatMap((kind) =>
+        range(50).map((it) => `kb/${kind}/${it}`),
+      );
+      expect(tracked()).toEqual(expected.sort());
+      expect(git('diff', '--name-only')).toBe('');
+    },
+  );
 
   test.skipIf(isWindows)(
     "another process's index lock is waited for, and holds up nothing else",
@@ -351,10 +346,7 @@ describe('many calls', () => {
       const waiting = Promise.all(
         range(100).map((index) => locked.store.store('text', `file://${index % 50}`)),
       );
-      await vi.waitFor(
-        () => expect(readFileSync(join(folder, 'refusals')).length).toBeGreaterThan(1),
-        60_000,
-      );
+      await vi.waitFor(() => expect(readFileSync(join(folder, 'refusals')).length).toBe(1), 60_000);
       await other.store.store('text', 'file://a');
       await locked.store.store('text', 'file://unstaged', { noGit: true });
       expect(String(await locked.store.retrieve('file://unstaged'))).toBe('text');

@@ -13,17 +13,16 @@ use super::lanes::LOCAL;
 use super::store::durability;
 use super::upload::{self, Committed, Upload};
 use semiont_bridge::call::{self, Bytes, Json, Promised};
+use semiont_bridge::mailbox::Mailbox;
 use semiont_bridge::pool::Pool;
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTERNAL, Result};
 use semiont_store::reader::Reader;
 use semiont_store::writer::{Stored, Writer};
-use semiont_working_tree::{self as working_tree, Environment, Git, Removal, StorageUri, Turn, WorkingTree};
+use semiont_working_tree::{self as working_tree, Index, Removal, StorageUri, Turn, WorkingTree};
 
 /// Its single thread is what carries the order of the calls into the queue for turns.
 static ADMISSION: Pool = Pool::new("semiont-order", 1);
-/// A repository takes one thread at most.
-static GIT: Pool = Pool::new("semiont-git", 8);
 
 #[napi]
 pub fn derive_storage_uri(name: String, media_type: String) -> String {
@@ -143,15 +142,23 @@ impl Change {
         })
     }
 
+    /// Only after a step that wrote or checked the file.
     #[napi]
-    pub fn stage<'env>(&self, env: &'env Env, was_written: bool, git: Environment) -> Promised<'env, ()> {
-        self.step(env, LOCAL.write, Some(git), move |ticket, git| {
-            git.map_or(Ok(()), |git| ticket.tree.stage(ticket.uri(), git, was_written))
-        })
+    pub fn stage<'env>(&self, env: &'env Env, was_written: bool, git: String) -> Promised<'env, ()> {
+        let ticket = self.ticket(env)?;
+        let git = ticket.tree.git(git, Mailbox::of(env)?);
+        let (promise, answer) = call::promise(env)?;
+        ADMISSION.run(move || {
+            ticket.tree.clone().stage(ticket.uri().clone(), &git, was_written, move |staged| {
+                answer.give(|| staged);
+                drop(ticket);
+            });
+        });
+        Ok(promise)
     }
 
     #[napi]
-    pub fn rename<'env>(&self, env: &'env Env, git: Option<Environment>) -> Promised<'env, ()> {
+    pub fn rename<'env>(&self, env: &'env Env, git: Option<String>) -> Promised<'env, ()> {
         self.step(env, LOCAL.write, git, |ticket, git| {
             ticket.tree.rename(&ticket.uris[0], &ticket.uris[1], git)
         })
@@ -162,7 +169,7 @@ impl Change {
         &self,
         env: &'env Env,
         keep_file: bool,
-        git: Option<Environment>,
+        git: Option<String>,
     ) -> Promised<'env, Json<Removal>> {
         self.step(env, LOCAL.write, git, move |ticket, git| {
             call::json(&ticket.tree.remove(ticket.uri(), keep_file, git)?)
@@ -180,30 +187,24 @@ impl Change {
         call::now(env, || self.ticket.clone().ok_or_else(has_ended))
     }
 
-    /// Runs `work` on `pool`, or, given an environment for git, in the repository's turn.
+    /// Runs `work` on `pool`, or, given an environment for git, in git's queue.
     fn step<'env, T: ToNapiValue + Send + 'static>(
         &self,
         env: &'env Env,
         pool: &'static Pool,
-        git: Option<Environment>,
-        work: impl FnOnce(&Arc<Ticket>, Option<&Git>) -> Result<T> + Send + 'static,
+        git: Option<String>,
+        work: impl FnOnce(&Arc<Ticket>, Option<&Index>) -> Result<T> + Send + 'static,
     ) -> Promised<'env, T> {
         let ticket = self.ticket(env)?;
-        let (cancel, git_cancel) = (cancel_for(env, None)?, cancel_for(env, None)?);
+        let (cancel, caller) = (cancel_for(env, None)?, Mailbox::of(env)?);
+        let git = git.map(|environment| ticket.tree.git(environment, caller));
         // A worker's end drops its stores, so the calls that were to follow them must not run.
         let work =
-            move |ticket: &Arc<Ticket>, git: Option<&Git>| cancel.check().and_then(|()| work(ticket, git));
+            move |ticket: &Arc<Ticket>, git: Option<&Index>| cancel.check().and_then(|()| work(ticket, git));
         let (promise, answer) = call::promise(env)?;
         ticket.when_granted(move |ticket| match git {
             None => pool.run(move || answer.give(|| work(&ticket, None))),
-            Some(environment) => ADMISSION.run(move || {
-                ticket.tree.clone().request_git(environment, git_cancel, |git, turn| {
-                    GIT.run(move || {
-                        answer.give(|| work(&ticket, Some(&git)));
-                        drop(turn);
-                    });
-                });
-            }),
+            Some(git) => git.with_index(move |index| answer.give(|| work(&ticket, Some(index?)))),
         });
         Ok(promise)
     }

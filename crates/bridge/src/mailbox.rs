@@ -15,6 +15,7 @@ use napi::bindgen_prelude::{
 use napi::{Env, check_status, sys};
 use parking_lot::RwLock;
 
+use semiont_disk::caller::Caller;
 use semiont_disk::cancel::Cancel;
 
 type Letter = Box<dyn FnOnce(&Env) + Send>;
@@ -68,10 +69,13 @@ impl Mailbox {
     /// Runs `deliver` on the JavaScript thread, or drops it if the environment has ended.
     pub fn answer(self: &Arc<Self>, deliver: impl FnOnce(&Env) + Send + 'static) {
         let mailbox = Arc::clone(self);
-        let letter: Letter = Box::new(move |env| {
+        self.send(Box::new(move |env| {
             mailbox.count_answer(env);
             deliver(env);
-        });
+        }));
+    }
+
+    fn send(&self, letter: Letter) {
         let slot = self.slot.read();
         let Some(Slot(function)) = *slot else { return };
         let letter = Box::into_raw(Box::new(letter));
@@ -108,6 +112,17 @@ impl Mailbox {
                 sys::napi_release_threadsafe_function(function, sys::ThreadsafeFunctionReleaseMode::abort)
             };
         }
+    }
+}
+
+/// A step does not keep the event loop alive, so it is only sure to run while an answer is due.
+impl Caller for Mailbox {
+    fn post(&self, step: Box<dyn FnOnce() + Send>) {
+        self.send(Box::new(|_| step()));
+    }
+
+    fn has_ended(&self) -> bool {
+        self.closing.check().is_err()
     }
 }
 

@@ -1,6 +1,7 @@
 //! What every other crate stands on: errors, cancelling, the operating system, and the one path
 //! by which a file becomes durable.
 
+pub mod caller;
 pub mod cancel;
 pub mod error;
 pub mod job;

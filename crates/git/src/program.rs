@@ -1,29 +1,60 @@
 //! Runs the user's own `git`, and names its failures.
 
-use std::env::consts::EXE_SUFFIX;
+use std::env::{self, consts::EXE_SUFFIX};
+use std::ffi::OsString;
 use std::io::ErrorKind;
+use std::iter;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
-use std::time::{Duration, Instant};
-use std::{env, fs, thread};
 
-use crate::repository::Repository;
-use semiont_disk::cancel::Cancel;
+use crate::repository::{Repository, plain};
 use semiont_disk::error::{Error, IoContext, Result};
 
 const NOT_FOUND: &str = "ERR_GIT_NOT_FOUND";
 const NO_REPOSITORY: &str = "ERR_GIT_NO_REPOSITORY";
-const LOCKED: &str = "ERR_GIT_LOCKED";
+pub const LOCKED: &str = "ERR_GIT_LOCKED";
 pub const FAILED: &str = "ERR_GIT_FAILED";
 
 /// Where Node looks for programs when there is no `PATH`.
 const DEFAULT_PATH: &str = "/usr/bin:/bin";
-const LOCK_PATIENCE: Duration = Duration::from_secs(10);
+/// Git compares each path with each entry of the index, so a longer command means a longer stall.
+const MAX_PATHS: usize = 256;
+/// Windows allows a command 32,767 characters, and Linux at least 128 KiB with its environment.
+const MAX_ARGUMENT_BYTES: usize = if cfg!(windows) { 24_000 } else { 64_000 };
+/// Room for what stands beside a path, which is at most a mode and an object's name.
+const BYTES_BESIDE_PATH: usize = 90;
 
-/// Returns what the command printed. `paths` are absolute, and are never read as patterns.
+pub type Arguments = Vec<OsString>;
+
+pub fn arguments(words: &[&str], rest: impl IntoIterator<Item = OsString>) -> Arguments {
+    words.iter().map(OsString::from).chain(rest).collect()
+}
+
+/// Keeps an absolute path from being read as a pattern. `--literal-pathspecs` would do that too,
+/// but to every git that the user's hooks run as well.
+pub fn literal(path: &Path) -> OsString {
+    let mut pathspec = OsString::from(":(literal)");
+    pathspec.push(plain(path));
+    pathspec
+}
+
+/// Cuts `paths` into runs that each fit one command.
+pub fn portions<'a>(mut paths: &'a [&'a Path]) -> impl Iterator<Item = &'a [&'a Path]> {
+    iter::from_fn(move || {
+        let mut bytes = 0;
+        let fits = |path: &&&Path| {
+            bytes += path.as_os_str().len() + BYTES_BESIDE_PATH;
+            bytes <= MAX_ARGUMENT_BYTES
+        };
+        let count = paths.iter().take(MAX_PATHS).take_while(fits).count();
+        paths.split_off(..count.max(1))
+    })
+}
+
+/// Returns what the command printed.
 /// Git is launched in `folder`, and for that reason never deletes it.
-pub fn run(repository: &Repository, folder: &Path, arguments: &[&str], paths: &[&Path]) -> Result<Vec<u8>> {
-    let Repository { root, start, environment, .. } = repository;
+pub fn run(repository: &Repository, folder: &Path, arguments: &[OsString]) -> Result<Vec<u8>> {
+    let Repository { root, start, environment, is_sound, .. } = repository;
     if !root.is_dir() {
         return Err(no_repository(root));
     }
@@ -32,37 +63,22 @@ pub fn run(repository: &Repository, folder: &Path, arguments: &[&str], paths: &[
     for program in candidates(search_path) {
         let mut command = Command::new(&program);
         command.current_dir(folder).env_clear().envs(environment).stdin(Stdio::null());
-        // Where the search finds no sound `.git`, it must not settle for a client's files.
-        command.arg("-C").arg(start).args(["-c", "safe.bareRepository=explicit"]);
-        match command.arg("--literal-pathspecs").args(arguments).arg("--").args(paths).output() {
+        command.arg("-C").arg(plain(start));
+        if !is_sound {
+            // The search must not settle for a client's files. Hooks inherit this setting.
+            command.args(["-c", "safe.bareRepository=explicit"]);
+        }
+        if cfg!(windows) {
+            command.args(["-c", "core.longpaths=true"]);
+        }
+        match command.args(arguments).output() {
             Ok(output) if output.status.success() => return Ok(output.stdout),
-            Ok(output) => return Err(name_failure(root, &output)),
+            Ok(output) => return Err(name_failure(repository, &output)),
             Err(error) if error.kind() == ErrorKind::PermissionDenied => {}
             Err(error) => return Err(error).during("spawn", &program),
         }
     }
     Err(Error::new(NOT_FOUND, format!("gitSync is on, but there is no git program in PATH ({search_path})")))
-}
-
-/// Repeats `attempt` while another process holds the index.
-pub fn patiently<T>(cancel: &Cancel, attempt: impl Fn() -> Result<T>) -> Result<T> {
-    let start = Instant::now();
-    let mut pause = Duration::from_millis(5);
-    loop {
-        cancel.check()?;
-        match attempt() {
-            Err(error) if error.code == LOCKED && start.elapsed().max(lock_age(&error)) < LOCK_PATIENCE => {}
-            outcome => return outcome,
-        }
-        thread::sleep(pause);
-        pause = (pause * 2).min(Duration::from_millis(100));
-    }
-}
-
-/// Counting from when the lock was taken spares each queued call its own wait for a stale one.
-fn lock_age(error: &Error) -> Duration {
-    let age = || fs::metadata(error.fields.get("path")?.as_str()?).ok()?.modified().ok()?.elapsed().ok();
-    age().unwrap_or_default()
 }
 
 fn is_path_variable(name: &str) -> bool {
@@ -76,7 +92,7 @@ fn candidates(search_path: &str) -> impl Iterator<Item = PathBuf> {
     folders.map(|folder| folder.join(format!("git{EXE_SUFFIX}"))).filter(|program| program.is_file())
 }
 
-fn name_failure(root: &Path, output: &Output) -> Error {
+fn name_failure(repository: &Repository, output: &Output) -> Error {
     let stderr = String::from_utf8_lossy(&output.stderr);
     let fatal = stderr.lines().find_map(|line| line.strip_prefix("fatal: ")).unwrap_or_default();
     let lock = fatal.strip_prefix("Unable to create '").and_then(|rest| rest.strip_suffix("': File exists."));
@@ -84,7 +100,7 @@ fn name_failure(root: &Path, output: &Output) -> Error {
         let message = format!("git's index stays locked. If no git is running, delete '{lock}'");
         Error::new(LOCKED, message).with("path", lock)
     } else if fatal.starts_with("not a git repository") || fatal.starts_with("cannot use bare repository") {
-        no_repository(root)
+        no_repository(&repository.root)
     } else {
         Error::new(FAILED, format!("git failed ({}): {}", output.status, stderr.trim_end()))
     };

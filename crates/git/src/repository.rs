@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use semiont_disk::paths::{folder_of, follow_links};
 
 /// `process.env` as the caller has it. In a worker or under Jest it is not the process's own.
-pub type Environment = BTreeMap<String, String>;
+type Environment = BTreeMap<String, String>;
 
 /// What git tells a hook about the hook's own repository.
 const LOCATION_VARIABLES: [&str; 6] = [
@@ -19,9 +19,11 @@ const LOCATION_VARIABLES: [&str; 6] = [
     "GIT_QUARANTINE_PATH",
 ];
 
-/// Git refuses these together with literal paths.
-const PATTERN_VARIABLES: [&str; 3] = ["GIT_GLOB_PATHSPECS", "GIT_NOGLOB_PATHSPECS", "GIT_ICASE_PATHSPECS"];
+/// Each changes how git reads a path that is marked as literal.
+const PATTERN_VARIABLES: [&str; 4] =
+    ["GIT_GLOB_PATHSPECS", "GIT_NOGLOB_PATHSPECS", "GIT_ICASE_PATHSPECS", "GIT_LITERAL_PATHSPECS"];
 
+#[derive(Clone)]
 pub struct Repository {
     pub root: PathBuf,
     /// Where git starts its search for the repository. From a root below the top, it would take
@@ -30,6 +32,8 @@ pub struct Repository {
     pub start: PathBuf,
     /// The top of the work tree, where one is known.
     pub top: Option<PathBuf>,
+    /// Git will find a `.git` at `start`, and nothing else there that looks like a repository.
+    pub is_sound: bool,
     pub environment: Environment,
 }
 
@@ -37,7 +41,10 @@ impl Repository {
     /// A hook's variables name the repository that ran it, and with `GIT_DIR` alone git takes
     /// any folder for the top. So the repository that holds the root wins, unless
     /// `GIT_WORK_TREE` holds the root too.
-    pub fn find(root: &Path, mut environment: Environment) -> Self {
+    pub fn find(root: &Path, variables: &str) -> Self {
+        let variables = variables.split('\0').filter_map(|variable| variable.split_once('='));
+        let mut environment: Environment =
+            variables.map(|(name, value)| (name.into(), value.into())).collect();
         let root = follow_links(root).unwrap_or_else(|_| root.to_owned());
         if let Some(top) = environment.get_mut("GIT_WORK_TREE") {
             *top = root.join(&*top).to_string_lossy().into_owned();
@@ -55,13 +62,27 @@ impl Repository {
         environment.insert("LC_MESSAGES".into(), "C".into());
         let start =
             top_of(&root).filter(|_| !environment.contains_key("GIT_DIR")).unwrap_or(&root).to_owned();
-        Self { root, start, top, environment }
+        let is_sound = git_folder(&start).join("HEAD").is_file() && !start.join("HEAD").exists();
+        Self { root, start, top, is_sound, environment }
     }
 }
 
 /// The nearest folder with a `.git`, starting at `folder`.
 pub fn top_of(folder: &Path) -> Option<&Path> {
     folder.ancestors().find(|candidate| candidate.join(".git").exists())
+}
+
+/// On Windows a real path starts with `\\?\` once it is long. Git does not know that form, and the
+/// path would not seem to lie below a shorter one.
+pub fn plain(path: &Path) -> PathBuf {
+    path.to_str().filter(|_| cfg!(windows)).map_or_else(|| path.into(), |text| without_verbatim(text).into())
+}
+
+fn without_verbatim(path: &str) -> String {
+    match path.strip_prefix(r"\\?\UNC\") {
+        Some(share) => format!(r"\\{share}"),
+        None => path.strip_prefix(r"\\?\").unwrap_or(path).to_owned(),
+    }
 }
 
 fn forget_other_repositories(environment: &mut Environment, top: &Path) {
@@ -82,4 +103,16 @@ fn is_foreign_index(index: &Path, top: &Path) -> bool {
 fn git_folder(top: &Path) -> PathBuf {
     let pointer = fs::read_to_string(top.join(".git")).unwrap_or_default();
     top.join(pointer.strip_prefix("gitdir: ").map_or(".git", str::trim_end))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_windows_path_is_spelled_like_a_short_one() {
+        assert_eq!(without_verbatim(r"\\?\C:\kb\a"), r"C:\kb\a");
+        assert_eq!(without_verbatim(r"\\?\UNC\nas\kb\a"), r"\\nas\kb\a");
+        assert_eq!(without_verbatim(r"\\nas\kb\a"), r"\\nas\kb\a");
+    }
 }

@@ -1,7 +1,7 @@
 //! Ordinary files at ordinary paths below a project's root, named by `file://` URIs.
 //!
 //! Every call blocks, except those that ask for a turn. A call that changes anything holds the
-//! turn of its URIs, and then, while git runs, that of the repository.
+//! turn of its URIs, until git has finished too.
 
 mod derive;
 mod leftovers;
@@ -24,17 +24,18 @@ use place::{Place, failure};
 use semiont_disk::paths::folder_of;
 pub use semiont_disk::turns::Turn;
 use semiont_disk::turns::Turns;
-pub use semiont_git::{Environment, Git, Removal};
+pub use semiont_git::{Git, Index, Removal};
 pub use uri::{INVALID_URI, StorageUri};
 
+use semiont_disk::caller::Caller;
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, IfPresent, IoContext, Result};
 use semiont_disk::publish::{Durability, Folder};
+use semiont_git::IGNORED;
 use semiont_store::writer::{WriteOptions, Writer};
 
-// Both are shared by all stores and all worker threads of the process.
+// It is shared by all stores and all worker threads of the process.
 static FILES: Turns = Turns::new();
-static REPOSITORIES: Turns = Turns::new();
 
 #[derive(Clone)]
 pub struct WorkingTree {
@@ -68,15 +69,8 @@ impl WorkingTree {
         FILES.request(&paths, start);
     }
 
-    /// Queues for the repository that holds the root.
-    pub fn request_git(
-        &self,
-        environment: Environment,
-        cancel: Cancel,
-        start: impl FnOnce(Git, Turn) + Send + 'static,
-    ) {
-        let git = Git::new(&self.root, environment, self.durability, cancel);
-        REPOSITORIES.request(&[git.identity()], |turn| start(git, turn));
+    pub fn git(&self, environment: String, caller: Arc<dyn Caller>) -> Git {
+        Git::new(&self.root, environment, self.durability, caller)
     }
 
     /// Touches nothing yet. It holds `turn` until it has published or is dropped, even if its
@@ -86,17 +80,34 @@ impl WorkingTree {
         Writer::new(Box::new(Overwrite::new(self.clone(), uri.clone(), turn)), options)
     }
 
-    /// Stages a file that was just written, or that was there already.
-    pub fn stage(&self, uri: &StorageUri, git: &Git, was_written: bool) -> Result<()> {
-        let added =
-            Place::find(&self.root, uri, "open").and_then(|place| git.add(&place.entry, &place.file()?));
+    /// Queues a file for staging that was just written, or that was there already. Behind a link,
+    /// that is the link and the file.
+    pub fn stage(
+        &self,
+        uri: StorageUri,
+        git: &Git,
+        was_written: bool,
+        done: impl FnOnce(Result<()>) + Send + 'static,
+    ) {
+        let paths =
+            Place::find(&self.root, &uri, "open").and_then(|place| Ok(vec![place.file()?, place.entry]));
         let state =
             if was_written { "was written, but not staged" } else { "is unchanged, and was not staged" };
-        added.map_err(|error| git_failure(error, uri, state, was_written))
+        let done =
+            move |added: Result<()>| done(added.map_err(|it| git_failure(it, &uri, state, was_written)));
+        match paths {
+            Err(error) => done(Err(error)),
+            Ok(paths) => git.stage(paths, |outcomes| {
+                let (file, entry) = (outcomes[0].clone(), outcomes[1].clone());
+                // A link may well point at a file that git ignores.
+                let is_ignored = file.as_ref().is_err_and(|error| error.fields.contains_key(IGNORED));
+                done(if is_ignored { entry } else { entry.and(file) });
+            }),
+        }
     }
 
     /// Removes a symbolic link itself, not the file behind it.
-    pub fn remove(&self, uri: &StorageUri, keep_file: bool, git: Option<&Git>) -> Result<Removal> {
+    pub fn remove(&self, uri: &StorageUri, keep_file: bool, git: Option<&Index>) -> Result<Removal> {
         if keep_file && git.is_none() {
             return Ok(Removal::Kept);
         }
@@ -141,6 +152,7 @@ impl WorkingTree {
 
 /// Says first what became of the file.
 fn git_failure(mut error: Error, uri: &StorageUri, state: &str, was_written: bool) -> Error {
+    error.fields.remove(IGNORED);
     error.message = format!("{} {state}: {}", uri.as_str(), error.message);
     error.with("storageUri", uri.as_str()).with("written", was_written)
 }

@@ -5,14 +5,14 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use crate::place::{Place, failure};
-use crate::{Git, StorageUri, WorkingTree, git_failure, moved_links};
+use crate::{Index, StorageUri, WorkingTree, git_failure, moved_links};
 use semiont_disk::error::{Error, IoContext, Result};
 use semiont_disk::os;
 use semiont_disk::paths::{folder_of, follow_links};
 
 impl WorkingTree {
     /// Without git it replaces a file at `to_uri`, which `git mv` refuses to do.
-    pub fn rename(&self, from_uri: &StorageUri, to_uri: &StorageUri, git: Option<&Git>) -> Result<()> {
+    pub fn rename(&self, from_uri: &StorageUri, to_uri: &StorageUri, git: Option<&Index>) -> Result<()> {
         let from = Place::find(&self.root, from_uri, "rename")?;
         let to = Place::find(&self.root, to_uri, "rename")?;
         let both_paths = |error| name_destination(error, &to.path);

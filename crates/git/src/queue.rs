@@ -1,0 +1,147 @@
+//! Lines up the calls of one caller on one root, and gives each such line a thread while it lasts.
+//! Callers share no line, so one whose thread is busy or blocked holds up no other.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::panic::{self, AssertUnwindSafe};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, mpsc};
+use std::thread;
+
+use parking_lot::Mutex;
+
+use crate::add;
+use crate::index::Index;
+use crate::repository::Repository;
+use semiont_disk::caller::Caller;
+use semiont_disk::error::{Error, INTERNAL, IoContext, Result};
+use semiont_disk::publish::Durability;
+
+/// The caller's address, and the root.
+type Key = (usize, Arc<Path>);
+type Work = Box<dyn FnOnce(Result<&Index>) + Send>;
+
+/// A line is here exactly while its thread runs.
+static LINES: Mutex<BTreeMap<Key, VecDeque<(Git, Job)>>> = Mutex::new(BTreeMap::new());
+
+enum Job {
+    Stage(Staging),
+    Alone(Work),
+}
+
+struct Staging {
+    paths: Vec<PathBuf>,
+    done: Box<dyn FnOnce(Vec<Result<()>>) + Send>,
+}
+
+/// Git as one call sees it. It is cheap to make, and touches no disk until it is given work.
+#[derive(Clone)]
+pub struct Git {
+    root: Arc<Path>,
+    environment: Arc<str>,
+    durability: Durability,
+    caller: Arc<dyn Caller>,
+}
+
+impl Git {
+    /// `root` is absolute. `environment` has a null character after each `name=value`.
+    pub fn new(root: &Path, environment: String, durability: Durability, caller: Arc<dyn Caller>) -> Self {
+        Self { root: root.into(), environment: environment.into(), durability, caller }
+    }
+
+    /// Queues a `git add` of files or folders. `done` gets an outcome for each, and should be quick.
+    ///
+    /// A path is absolute, and leads through no linked folder (see `paths::follow_links`). One that
+    /// lies outside the repository is passed over.
+    pub fn stage(&self, paths: Vec<PathBuf>, done: impl FnOnce(Vec<Result<()>>) + Send + 'static) {
+        self.queue(Job::Stage(Staging { paths, done: Box::new(done) }));
+    }
+
+    /// Like `stage`, but it blocks. On the caller's own thread it would do so for ever.
+    pub fn stage_and_wait(&self, paths: Vec<PathBuf>) -> Vec<Result<()>> {
+        let (count, (sender, receiver)) = (paths.len(), mpsc::channel());
+        self.stage(paths, move |outcomes| drop(sender.send(outcomes)));
+        receiver.recv().unwrap_or_else(|_| vec![Err(bug()); count])
+    }
+
+    /// Queues work that shares no command. It may block.
+    pub fn with_index(&self, work: impl FnOnce(Result<&Index>) + Send + 'static) {
+        self.queue(Job::Alone(Box::new(work)));
+    }
+
+    fn key(&self) -> Key {
+        (Arc::as_ptr(&self.caller).addr(), Arc::clone(&self.root))
+    }
+
+    fn queue(&self, job: Job) {
+        let mut lines = LINES.lock();
+        if !lines.contains_key(&self.key()) {
+            let git = self.clone();
+            let started = thread::Builder::new().name("semiont-git".into()).spawn(move || git.serve_line());
+            if let Err(error) = started.during("spawn", &self.root) {
+                drop(lines);
+                return match job {
+                    Job::Stage(Staging { paths, done }) => done(vec![Err(error); paths.len()]),
+                    Job::Alone(work) => work(Err(error)),
+                };
+            }
+        }
+        lines.entry(self.key()).or_default().push_back((self.clone(), job));
+    }
+
+    fn serve_line(&self) {
+        while let Some((git, job)) = self.next_job() {
+            // A panic must not strand the rest of the line.
+            let _ = panic::catch_unwind(AssertUnwindSafe(|| match job {
+                Job::Stage(first) => git.stage_together(first),
+                Job::Alone(work) => work(Ok(&git.index())),
+            }));
+        }
+    }
+
+    fn next_job(&self) -> Option<(Self, Job)> {
+        let mut lines = LINES.lock();
+        let next = lines.get_mut(&self.key())?.pop_front();
+        if next.is_none() {
+            lines.remove(&self.key());
+        }
+        next
+    }
+
+    fn index(&self) -> Index {
+        let repository = Repository::find(&self.root, &self.environment);
+        Index::new(repository, self.durability, Arc::clone(&self.caller))
+    }
+
+    fn stage_together(&self, first: Staging) {
+        let index = self.index();
+        // By then the caller has worked off what it had in hand, and those calls can join.
+        let _ = self.caller.run(|| Ok(()));
+        let mut calls = vec![first];
+        calls.extend(self.take_stagings());
+        let paths: Vec<_> = calls.iter().flat_map(|call| &call.paths).map(PathBuf::as_path).collect();
+        let outcomes = panic::catch_unwind(AssertUnwindSafe(|| add::add_all(&index, &paths)));
+        let mut outcomes = outcomes.unwrap_or_else(|_| vec![Err(bug()); paths.len()]).into_iter();
+        for Staging { paths, done } in calls {
+            done(outcomes.by_ref().take(paths.len()).collect());
+        }
+    }
+
+    /// Takes from the line all that can share a command with this one.
+    fn take_stagings(&self) -> Vec<Staging> {
+        let mut taken = Vec::new();
+        if let Some(line) = LINES.lock().get_mut(&self.key()) {
+            for (git, job) in std::mem::take(line) {
+                let is_alike = git.durability == self.durability && git.environment == self.environment;
+                match job {
+                    Job::Stage(staging) if is_alike => taken.push(staging),
+                    other => line.push_back((git, other)),
+                }
+            }
+        }
+        taken
+    }
+}
+
+fn bug() -> Error {
+    Error::new(INTERNAL, "The native addon has a bug, and staging failed")
+}
