@@ -7,7 +7,7 @@ use std::io;
 use std::ops::Range;
 use std::os::fd::{AsRawFd, IntoRawFd};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
 use super::Identity;
@@ -43,10 +43,37 @@ pub fn check_writable(path: &Path) -> io::Result<()> {
 
 /// Gives `file` the owner and the mode of `model`, as far as the system allows.
 pub fn copy_access(model: &Metadata, file: &File) -> io::Result<()> {
+    set_access(model, model.mode(), file)
+}
+
+/// Opens something new to those who may use the folder `model`, unless only we may write there.
+pub fn share_access(model: &Metadata, new: &File) -> io::Result<()> {
+    let own = new.metadata()?;
+    if (own.uid(), own.gid()) == (model.uid(), model.gid()) && model.mode() & 0o022 == 0 {
+        return Ok(());
+    }
+    // A file is only ever replaced, so the others need no right to write to it.
+    let shared = model.mode() & if own.is_dir() { 0o2777 } else { 0o444 };
+    set_access(model, own.mode() | shared, new)
+}
+
+pub fn create_shared_folder(model: &Metadata, path: &Path) -> io::Result<()> {
+    fs::create_dir(path)?;
+    // Root must not give away the target of a link that was put in the folder's place.
+    let flags = libc::O_DIRECTORY | libc::O_NOFOLLOW;
+    share_access(model, &File::options().read(true).custom_flags(flags).open(path)?)
+}
+
+/// Whether it is everybody's and nobody's, as `/tmp` is.
+pub fn is_public_folder(folder: &Metadata) -> bool {
+    folder.mode() & 0o1002 == 0o1002
+}
+
+fn set_access(model: &Metadata, mode: u32, file: &File) -> io::Result<()> {
     // Only root may give a file away, but anybody may pick among their own groups.
     let _ =
         fchown(file, Some(model.uid()), Some(model.gid())).or_else(|_| fchown(file, None, Some(model.gid())));
-    match file.set_permissions(model.permissions()) {
+    match file.set_permissions(fs::Permissions::from_mode(mode)) {
         // On exFAT and SMB the mount decides the mode.
         Err(error) if is_unsupported(&error) || error.kind() == io::ErrorKind::PermissionDenied => Ok(()),
         outcome => outcome,

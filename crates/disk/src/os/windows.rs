@@ -56,6 +56,18 @@ pub fn copy_access(_model: &Metadata, _file: &File) -> io::Result<()> {
     Ok(())
 }
 
+pub fn share_access(_model: &Metadata, _new: &File) -> io::Result<()> {
+    Ok(())
+}
+
+pub fn create_shared_folder(_model: &Metadata, path: &Path) -> io::Result<()> {
+    std::fs::create_dir(path)
+}
+
+pub fn is_public_folder(_folder: &Metadata) -> bool {
+    false
+}
+
 /// A flush needs write access.
 pub fn open_folder(path: &Path) -> io::Result<File> {
     File::options().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path)

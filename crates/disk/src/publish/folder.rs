@@ -68,7 +68,7 @@ impl Folder {
 
 /// Makes a folder and its parents. Nothing is flushed yet.
 pub fn create_folders(path: &Path) -> Result<()> {
-    fs::create_dir_all(path).or_else(|error| {
+    super::model::create_dir_all(path).or_else(|error| {
         // Such as a link to a disk that is not mounted, for which the system says "already exists".
         match path.ancestors().find(|it| it.is_symlink() && it.try_exists().is_ok_and(|exists| !exists)) {
             Some(dangling) => Err(ErrorKind::NotADirectory.into()).during("mkdir", dangling),

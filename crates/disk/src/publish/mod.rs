@@ -4,10 +4,12 @@
 mod ancestors;
 mod cover;
 mod folder;
+mod model;
 mod temp_file;
 
 pub use cover::Cover;
 pub use folder::{Claim, Folder, create_folders};
+pub use model::take_after;
 pub use temp_file::TempFile;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

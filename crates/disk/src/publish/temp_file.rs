@@ -34,7 +34,8 @@ impl TempFile {
     pub fn create(folder: &Path, purpose: &Path, durability: Durability) -> Result<Self> {
         let path = folder.join(names::temporary_name()?);
         let file = File::options().write(true).create_new(true).open(&path).during("open", purpose)?;
-        Ok(Self {
+        let shared = super::model::apply_to(&file).during("chmod", purpose);
+        let created = Self {
             path,
             purpose: purpose.to_owned(),
             file: Some(file),
@@ -44,7 +45,8 @@ impl TempFile {
             is_held_open: false,
             is_renamed: false,
             cover: None,
-        })
+        };
+        shared.map(|()| created)
     }
 
     /// Like `create`, for a folder in a git repository.
