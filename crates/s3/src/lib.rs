@@ -153,6 +153,10 @@ impl Backend for S3 {
         wait(cancel, self.0.delete(&target)).map(|()| None)
     }
 
+    fn quarantined(&self, cancel: &Cancel) -> Result<Vec<String>> {
+        listing::quarantined(&self.0, cancel)
+    }
+
     fn remove_temporary(&self, path: &str, cancel: &Cancel) -> Result<bool> {
         let relative_path = path
             .strip_prefix(&self.0.url(&self.0.settings.prefix))

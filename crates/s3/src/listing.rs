@@ -112,6 +112,11 @@ pub fn type_folders(bucket: &Arc<Bucket>, cancel: &Cancel) -> Result<Vec<String>
     Ok(names)
 }
 
+pub fn quarantined(bucket: &Arc<Bucket>, cancel: &Cancel) -> Result<Vec<String>> {
+    let pages = Pages::new(bucket, &format!("{}/", layout::QUARANTINE_FOLDER), false, cancel);
+    flatten(pages.map(|page| Ok(page?.contents.into_iter().map(|it| Ok(bucket.url(&it.key)))))).collect()
+}
+
 /// Sends no request until the first item is asked for.
 pub fn walk(bucket: Arc<Bucket>, scope: Scope, cancel: Cancel) -> impl Iterator<Item = Result<Found>> + Send {
     let starts = std::iter::once_with({

@@ -55,6 +55,9 @@ pub trait Backend: Send + Sync {
     /// Moves content aside unless it was stored again since `entry` was read. Returns where to.
     fn quarantine_unchanged(&self, entry: &Entry, cancel: &Cancel) -> Result<Option<String>>;
 
+    /// The paths or URLs of what was moved aside.
+    fn quarantined(&self, cancel: &Cancel) -> Result<Vec<String>>;
+
     /// Removes what a walk yielded as [`Found::Temporary`]. Returns whether it was still there.
     fn remove_temporary(&self, path: &str, cancel: &Cancel) -> Result<bool>;
 }

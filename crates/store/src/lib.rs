@@ -9,6 +9,7 @@ pub mod ingest;
 pub mod jobs;
 pub mod layout;
 pub mod media_type;
+pub mod quarantine;
 pub mod reader;
 mod store;
 pub mod writer;

@@ -125,6 +125,10 @@ impl Backend for Filesystem {
         Ok(moved.map(|()| target.to_string_lossy().into_owned()))
     }
 
+    fn quarantined(&self, _cancel: &Cancel) -> Result<Vec<String>> {
+        walk::quarantined(&self.root)
+    }
+
     fn remove_temporary(&self, path: &str, _cancel: &Cancel) -> Result<bool> {
         Ok(unlink(Path::new(path)).if_present()?.is_some())
     }

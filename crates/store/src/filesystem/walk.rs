@@ -162,6 +162,11 @@ pub fn type_folders(root: &Path) -> Result<Vec<String>> {
     Ok(names)
 }
 
+pub fn quarantined(root: &Path) -> Result<Vec<String>> {
+    let folder = root.join(layout::QUARANTINE_FOLDER);
+    read_folder(&folder)?.map(|child| Ok(child?.path().to_string_lossy().into_owned())).collect()
+}
+
 /// Whether a link leads to something that reads reach, and a walk never does.
 fn leads_to_content(root: &Path, path: &Path, relative_path: &str) -> bool {
     let is_loop = || {
