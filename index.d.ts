@@ -280,6 +280,10 @@ export interface AuditFinding {
   path: string;
   /** The checksum of the bytes that are there. Missing content has none. */
   actual?: string;
+  /** Set if the file differs only in its line endings, or is a pointer that git-lfs has not replaced. */
+  difference?: 'line-endings' | 'git-lfs-pointer';
+  /** For missing content: where `verify` has moved a damaged copy of it. */
+  quarantined?: string;
 }
 
 export interface LogProblem {
@@ -312,7 +316,7 @@ export interface AuditReport {
   missing: AuditFinding[];
   /** Files in a content-addressed store whose bytes do not match their name. */
   damaged: AuditFinding[];
-  /** Files in a working tree that differ from their resource's last event. */
+  /** Files in a working tree that differ from their resource's last event, unless it is archived. */
   changed: AuditFinding[];
   unreadable: (Problem & { resourceId?: string; name?: string })[];
   /** Stored content that no event refers to. It is empty while any part of a log cannot be read. */

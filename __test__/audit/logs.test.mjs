@@ -13,6 +13,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { failureOf, filesUnder, MIB, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { auditProject, FilesystemRepresentationStore, referencedChecksums } from '../../index.mjs';
+import { problemsOf } from '../support/audit.mjs';
 import { editLines, Project } from '../support/project.mjs';
 
 /** A project with one resource, whose log has four lines. */
@@ -21,12 +22,6 @@ function annotated(release = '0.4.16') {
   const resource = project.create('Café 😀', 'text');
   for (const exact of ['one', 'two', 'three']) project.log(resource.id, 'mark:added', { exact });
   return { project, root: project.root, ...resource };
-}
-
-async function problemsOf(root) {
-  const { logProblems, sound } = await auditProject(root);
-  expect(sound).toBe(logProblems.length === 0);
-  return logProblems.map(({ kind, line }) => `${kind} ${line}`);
 }
 
 const toAscii = (json) =>
@@ -60,15 +55,11 @@ describe.each(['0.3.4', '0.4.16'])('the hash chain of Semiont %s', (release) => 
     ['a line taken out', ([a, b, , d]) => [a, b, d], ['broken-link 3']],
     ['the first line taken out', ([, ...rest]) => rest, ['broken-link 1']],
     ['a line twice', ([a, b, c, d]) => [a, b, b, c, d], ['broken-link 3']],
-    [
-      'two lines swapped',
-      ([a, b, c, d]) => [a, c, b, d],
-      ['broken-link 2', 'broken-link 3', 'broken-link 4'],
-    ],
+    ['two lines swapped', ([a, b, c, d]) => [a, c, b, d], ['broken-link 2']],
     [
       'a link taken out',
-      (lines) => lines.with(1, lines[1].replace(/"prevEventHash":"\w+",/, '')),
-      ['broken-link 2'],
+      (lines) => lines.with(2, lines[2].replace(/"prevEventHash":"\w+",/, '')),
+      ['broken-link 3'],
     ],
     [
       'a checksum taken out',

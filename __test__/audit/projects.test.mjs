@@ -67,6 +67,31 @@ describe.each(Object.keys(RELEASES))('a project of Semiont %s', (release) => {
   });
 });
 
+describe.each([
+  ['0.3.4', 'damaged'],
+  ['0.4.19', 'changed'],
+])('a file of Semiont %s', (release, list) => {
+  const long = 'a line\n'.repeat(100_000);
+  const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${sha256('text')}\nsize 4\n`;
+
+  test.each([
+    ['has CRLF for LF', long, long.replaceAll('\n', '\r\n'), 'line-endings'],
+    ['has LF for CRLF', 'a\r\n\r\nb', 'a\n\nb', 'line-endings'],
+    ['has mixed endings', 'a\nb\nc\n', 'a\r\nb\nc\r', 'line-endings'],
+    ['is a git-lfs pointer', 'text', pointer, 'git-lfs-pointer'],
+    ['is a git-lfs pointer with CRLF', 'text', pointer.replaceAll('\n', '\r\n'), 'git-lfs-pointer'],
+    ['has other endings and an edit', 'a\nb\n', 'a\r\nB\r\n', undefined],
+    ['has a line more', 'a\n', 'a\n\n', undefined],
+    ['quotes a pointer', 'text', pointer + long, undefined],
+    ['is empty', 'text', '', undefined],
+  ])(`that %s is ${list}, with what is known of how`, async (_, stored, found, difference) => {
+    const project = newProject(release);
+    writeFileSync(project.create('Notes', stored).path, found);
+    const report = await expectFindings(project, { [list]: [{ actual: sha256(found) }] });
+    expect([report[list][0].difference, report.checked]).toEqual([difference, 1]);
+  });
+});
+
 describe('a content-addressed store', () => {
   test('reads a shared file once, and names each resource that needs it', async () => {
     const project = newProject('0.3.4');
@@ -147,18 +172,22 @@ describe.each(['0.3.8', '0.4.19'])('a working tree of Semiont %s', (release) => 
     await expectFindings(project, { changed: [findingFor(notes, details)] });
   });
 
-  test('may lack the file of an archived resource, until it is restored', async () => {
+  test('leaves an archived resource’s file to its owner, until it is restored', async () => {
     const project = newProject(release);
     const map = project.create('Map', 'text');
     project.log(map.id, 'mark:archived');
     writeFileSync(map.path, 'edited');
-    await expectFindings(project, { changed: [findingFor(map)] });
-
+    await expectFindings(project);
     rmSync(map.path);
+    await expectFindings(project);
+    mkdirSync(map.path);
     await expectFindings(project);
 
     project.log(map.id, 'mark:unarchived');
+    rmSync(map.path, { recursive: true });
     await expectFindings(project, { missing: [findingFor(map)] });
+    writeFileSync(map.path, 'edited');
+    await expectFindings(project, { changed: [findingFor(map)] });
   });
 
   test('reports a resource that another has overwritten, unless it is archived', async () => {

@@ -21,7 +21,7 @@ export const RELEASES = {
   '0.4.19': { logs: '.semiont/events' },
 };
 
-const OLD_NAMES = {
+export const OLD_NAMES = {
   'yield:created': 'resource.created',
   'yield:cloned': 'resource.cloned',
   'yield:updated': 'resource.updated',
@@ -30,6 +30,14 @@ const OLD_NAMES = {
   'yield:representation-removed': 'representation.removed',
   'mark:archived': 'resource.archived',
   'mark:unarchived': 'resource.unarchived',
+  'mark:added': 'annotation.added',
+  'mark:removed': 'annotation.removed',
+  'mark:body-updated': 'annotation.body.updated',
+  'mark:entity-tag-added': 'entitytag.added',
+  'mark:entity-tag-removed': 'entitytag.removed',
+  'frame:entity-type-added': 'entitytype.added',
+  'job:started': 'job.started',
+  'embedding:computed': 'embedding.computed',
 };
 const EXTENSIONS = { 'text/plain': '.txt', 'text/markdown': '.md', 'image/png': '.png' };
 
@@ -45,8 +53,20 @@ export function editLines(path, edit) {
   writeFileSync(path, `${edit(lines).join('\n')}\n`);
 }
 
+/** Does to a log what Semiont's migration script does: flat lines, new names, the old checksums. */
+export function migrate(path) {
+  const names = Object.fromEntries(Object.entries(OLD_NAMES).map(([current, old]) => [old, current]));
+  names['mark:entity-type-added'] = 'frame:entity-type-added';
+  const rewrite = ({ event, metadata, ...flat }) => {
+    const fields = event ?? flat;
+    return JSON.stringify({ ...fields, type: names[fields.type] ?? fields.type, metadata });
+  };
+  editLines(path, (lines) => lines.map((line) => rewrite(JSON.parse(line))));
+}
+
 export class Project {
-  #lastHashes = new Map();
+  /** For each log, the metadata of its last event. */
+  #last = new Map();
   #created = 0;
 
   constructor(root, release) {
@@ -63,23 +83,30 @@ export class Project {
     return join(this.root, this.layout.logs, shard, id, `events-${String(number).padStart(6, '0')}.jsonl`);
   }
 
-  /** Appends an event, named as from 0.4.15 on, and returns the log's path. */
-  log(id, type, payload = {}, number = 1) {
+  /**
+   * Appends an event, named as from 0.4.15 on, and returns the log's path. `stale` overrides its
+   * link or sequence number, as appends that overlap do.
+   */
+  log(id, type, payload = {}, number = 1, stale = {}) {
     const { isWrapped, isChained } = this.layout;
     const name = isWrapped ? (OLD_NAMES[type] ?? type) : type;
     const event = { type: name, resourceId: id, version: 1, payload, timestamp: '2026-01-02T03:04:05.678Z' };
-    const [path, stream] = [this.logOf(id, number), this.logOf(id)];
-    const checksum = isChained ? hash(JSON.stringify(event)) : undefined;
+    const [path, last] = [this.logOf(id, number), this.lastOf(id)];
     const metadata = {
+      sequenceNumber: (last?.sequenceNumber ?? 0) + 1,
       streamPosition: 0,
-      prevEventHash: isChained && this.#lastHashes.get(stream),
-      checksum,
+      prevEventHash: isChained ? last?.checksum : undefined,
+      checksum: isChained ? hash(JSON.stringify(event)) : undefined,
+      ...stale,
     };
-    metadata.prevEventHash ||= undefined;
-    this.#lastHashes.set(stream, checksum);
+    this.#last.set(this.logOf(id), metadata);
     mkdirSync(dirname(path), { recursive: true });
     appendFileSync(path, `${JSON.stringify(isWrapped ? { event, metadata } : { ...event, metadata })}\n`);
     return path;
+  }
+
+  lastOf(id) {
+    return this.#last.get(this.logOf(id));
   }
 
   /** Puts content into the store, with no event. */

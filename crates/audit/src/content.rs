@@ -1,7 +1,9 @@
 //! Reads each file that resources need once, and judges it for each of them.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
+use crate::difference::Likeness;
 use crate::report::{AuditReport, Finding, Unreadable};
 use crate::resource::{Content, Resource};
 use semiont_disk::error::{Error, NOT_FOUND, Problem, Result};
@@ -35,8 +37,8 @@ pub struct Need<'a> {
     pub content: &'a Content,
 }
 
-/// A file's path, and its checksum unless it cannot be read.
-type Sighting = (String, Result<Checksum>);
+/// A file's path, and a way to read it.
+type Sighting = (String, Result<Reader>);
 
 impl Checker<'_> {
     /// Sorted, so that the needs for one file stand together. What names no file is reported.
@@ -64,40 +66,50 @@ impl Checker<'_> {
 
     /// Takes all the needs for one file.
     pub fn check(&self, needs: &[Need<'_>], report: &mut AuditReport) -> Result<()> {
-        let (path, found) = match &needs[0].place {
-            Place::Store(key) => self.look_in_stores(key, report),
-            Place::Tree(path) => self.look_in_tree(path, report),
-        };
-        self.job.cancel.check()?;
-        self.job.advance(1, 0);
-        let suits_one = needs.iter().any(|need| found.as_ref().is_ok_and(|it| *it == need.content.checksum));
-        for Need { place, resource, content } in needs {
-            let is_in_tree = matches!(place, Place::Tree(_));
-            // Archiving may have deleted the file, and another resource may have its place now.
-            let may_be_gone = is_in_tree && resource.is_archived;
-            let finding = |actual| Finding::new(resource, content, &path, actual);
+        let place = &needs[0].place;
+        let (path, reader) = self.look_at(place);
+        let found = reader.and_then(|reader| self.hash(reader, report));
+        let is_in_tree = matches!(place, Place::Tree(_));
+        let likeness = LazyCell::new(|| self.look_at(place).1.and_then(Likeness::of).unwrap_or_default());
+        // An archived resource's file is its owner's again, to edit, replace or delete.
+        for Need { resource, content, .. } in
+            needs.iter().filter(|it| !(is_in_tree && it.resource.is_archived))
+        {
+            let finding = || Finding::new(resource, content, &path);
             match &found {
-                Ok(actual) if *actual == content.checksum || (may_be_gone && suits_one) => {}
-                Ok(actual) if is_in_tree => report.changed.push(finding(Some(*actual))),
-                Ok(actual) => report.damaged.push(finding(Some(*actual))),
-                Err(error) if is_absence(error) && may_be_gone => {}
-                Err(error) if is_absence(error) => report.missing.push(finding(None)),
+                Ok(actual) if *actual == content.checksum => {}
+                Ok(actual) => {
+                    let difference = likeness.difference_from(content.checksum);
+                    let list = if is_in_tree { &mut report.changed } else { &mut report.damaged };
+                    list.push(Finding { actual: Some(*actual), difference, ..finding() });
+                }
+                Err(error) if is_absence(error) => report.missing.push(finding()),
                 Err(error) => report.unreadable.push(unreadable(resource, &path, error.clone())),
             }
         }
-        Ok(())
+        self.job.advance(1, 0);
+        self.job.cancel.check()
     }
 
-    fn look_in_stores(&self, key: &Key, report: &mut AuditReport) -> Sighting {
-        let mut look = |store: &Store| match store.open(
-            &key.checksum.to_string(),
-            key.media_type.as_str(),
-            WHOLE,
-            &self.job.cancel,
-        ) {
-            Ok(reader) => (reader.path().to_owned(), self.hash(reader, report)),
-            Err(error) => (store.backend().locate(key), Err(error)),
-        };
+    fn look_at(&self, place: &Place) -> Sighting {
+        match place {
+            Place::Store(key) => self.look_in_stores(key),
+            Place::Tree(path) => {
+                let shown = path.to_string_lossy().into_owned();
+                let read = |source| Reader::new(Box::new(source), shown.clone(), None, &self.job.cancel);
+                let reader = FileSource::open(path.clone(), WHOLE).map(read);
+                (shown, reader)
+            }
+        }
+    }
+
+    fn look_in_stores(&self, key: &Key) -> Sighting {
+        let checksum = key.checksum.to_string();
+        let look =
+            |store: &Store| match store.open(&checksum, key.media_type.as_str(), WHOLE, &self.job.cancel) {
+                Ok(reader) => (reader.path().to_owned(), Ok(reader)),
+                Err(error) => (store.backend().locate(key), Err(error)),
+            };
         let mut sighting = look(&self.stores[0]);
         for older in &self.stores[1..] {
             if sighting.1.as_ref().is_err_and(is_absence) {
@@ -105,14 +117,6 @@ impl Checker<'_> {
             }
         }
         sighting
-    }
-
-    fn look_in_tree(&self, path: &Path, report: &mut AuditReport) -> Sighting {
-        let shown = path.to_string_lossy().into_owned();
-        let found = FileSource::open(path.to_owned(), WHOLE).and_then(|source| {
-            self.hash(Reader::new(Box::new(source), shown.clone(), None, &self.job.cancel), report)
-        });
-        (shown, found)
     }
 
     fn hash(&self, reader: Reader, report: &mut AuditReport) -> Result<Checksum> {

@@ -1,16 +1,13 @@
 //! All that a project's logs say, read in one pass.
 
 use std::collections::HashSet;
-use std::path::Path;
 
-use crate::chain::Chain;
+use crate::replay::Replay;
 use crate::resource::Resource;
 use semiont_disk::error::Result;
 use semiont_disk::job::Job;
 use semiont_disk::parallel;
-use semiont_events::{
-    self as events, Event, Item, Log, LogProblem, LogProblemKind as Kind, Project, SYSTEM_LOG,
-};
+use semiont_events::{self as events, Log, LogProblem, Project, SYSTEM_LOG};
 use semiont_store::checksum::Checksum;
 
 #[derive(Default)]
@@ -60,55 +57,17 @@ impl History {
     }
 
     fn replay(&mut self, id: String, logs: &[Log], job: &Job) -> Result<()> {
-        let mut resource = Resource::new(id);
-        let mut problems: Vec<LogProblem> = Vec::new();
-        let (mut events, mut has_gap, mut lost_start) = (0, false, None);
-        for log in logs {
-            let mut chain = Chain::default();
-            log.read(job, &mut self.referenced, |item| {
-                match item {
-                    Item::Event { event, path, line } => {
-                        events += 1;
-                        // If the event that created it could not be read, that is the one fault.
-                        let is_excused = has_gap && resource.primary.is_none();
-                        let invalid =
-                            resource.apply(&event).err().filter(|_| !is_excused).map(|reason| {
-                                (Kind::InvalidEvent, format!("The {} event {reason}", event.name))
-                            });
-                        if events == 1 && resource.primary.is_none() {
-                            lost_start = late_start(&event, path, line);
-                        }
-                        let faults = chain.follow(&event).chain(invalid);
-                        problems
-                            .extend(faults.map(|(kind, text)| LogProblem::new(kind, path, Some(line), text)));
-                    }
-                    Item::Problem(problem) => {
-                        (chain, has_gap) = (Chain::Unknown, true);
-                        problems.push(problem);
-                    }
-                }
-                Ok(())
-            })?;
-        }
-        self.events += events;
-        if resource.id != SYSTEM_LOG {
-            if problems.is_empty() && resource.primary.is_none() {
-                problems.extend(lost_start);
+        let mut replay = Replay::run(id, logs, job, &mut self.referenced)?;
+        self.events += replay.events;
+        if replay.resource.id != SYSTEM_LOG {
+            replay.check_start();
+            for problem in &mut replay.problems {
+                problem.resource_id = Some(replay.resource.id.clone());
+                problem.name = Some(replay.resource.name.clone()).filter(|name| !name.is_empty());
             }
-            for problem in &mut problems {
-                problem.resource_id = Some(resource.id.clone());
-                problem.name = Some(resource.name.clone()).filter(|name| !name.is_empty());
-            }
-            self.resources.extend((events > 0).then_some(resource));
+            self.resources.extend((replay.events > 0).then_some(replay.resource));
         }
-        self.problems.extend(problems);
+        self.problems.extend(replay.problems);
         Ok(())
     }
-}
-
-/// Without a hash chain, only its number shows that a log's first event is not the resource's first.
-fn late_start(first: &Event<'_>, path: &Path, line: u64) -> Option<LogProblem> {
-    let number = first.metadata().get("sequenceNumber")?.parse::<u64>().ok().filter(|&number| number > 1)?;
-    let message = format!("The log starts at event {number}, and no event gives the resource content");
-    Some(LogProblem::new(Kind::InvalidEvent, path, Some(line), message))
 }

@@ -2,13 +2,18 @@
 
 mod chain;
 mod content;
+mod difference;
 mod history;
+mod numbering;
+mod replay;
 mod report;
 mod resource;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use content::Checker;
+pub use difference::Difference;
 pub use history::History;
 pub use report::{AuditReport, Finding, Located, Unreadable};
 
@@ -16,10 +21,11 @@ use semiont_disk::error::{LINK_NOT_FOLLOWED, Result};
 use semiont_disk::job::Job;
 use semiont_disk::parallel;
 use semiont_disk::publish::Durability;
-use semiont_events::{Project, STORE_FOLDER};
+use semiont_events::{Project, STORE_FOLDER, is_litter};
 use semiont_store::Store;
 use semiont_store::backend::{Found, Scope};
 use semiont_store::filesystem::Filesystem;
+use semiont_store::quarantine::quarantined;
 
 /// `elsewhere` stands in for the project's own stores. It must not verify on reading.
 pub fn audit(root: &Path, elsewhere: Option<Store>, job: &Job) -> Result<AuditReport> {
@@ -38,6 +44,10 @@ pub fn audit(root: &Path, elsewhere: Option<Store>, job: &Job) -> Result<AuditRe
     let workers = stores[0].backend().parallelism();
     for part in parallel::fold(files, workers, |part, needs| checker.check(needs, part))? {
         report.absorb(part);
+    }
+
+    if !report.missing.is_empty() {
+        find_quarantined(&stores, job, &mut report);
     }
 
     // A line that went unread may refer to anything, and a working tree's files are the user's.
@@ -59,12 +69,21 @@ fn own_stores(project: &Project) -> Vec<Store> {
     folders.iter().map(|folder| Store::new(Filesystem::new(folder, Durability::Full), false)).collect()
 }
 
+fn find_quarantined(stores: &[Store], job: &Job, report: &mut AuditReport) {
+    let moved: BTreeMap<_, _> = stores.iter().flat_map(|store| quarantined(store, &job.cancel)).collect();
+    for finding in report.missing.iter_mut().filter(|it| it.storage_uri.is_none()) {
+        finding.quarantined = moved.get(&finding.checksum).cloned();
+    }
+}
+
 fn find_unreferenced(store: &Store, history: &History, job: &Job, report: &mut AuditReport) -> Result<()> {
     for found in store.walk(Scope::default(), &job.cancel) {
         match found? {
             Found::Content(entry) if !history.referenced.contains(&entry.key.checksum) => {
                 report.unreferenced.push(Located { path: store.backend().locate(&entry.key), entry });
             }
+            // Such as a NAS's recycle bin, which only its administrator may open.
+            Found::Unreadable(problem) if is_litter_itself(&problem.path) => {}
             // What resources need was read through the link.
             Found::Unreadable(problem) if problem.code != LINK_NOT_FOLLOWED => {
                 report.unreadable.push(Unreadable { resource_id: None, name: None, problem });
@@ -73,4 +92,8 @@ fn find_unreferenced(store: &Store, history: &History, job: &Job, report: &mut A
         }
     }
     Ok(())
+}
+
+fn is_litter_itself(path: &str) -> bool {
+    Path::new(path).file_name().is_some_and(|name| is_litter(Path::new(name)))
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::difference::Difference;
 use crate::resource::{Content, Resource};
 use semiont_disk::error::Problem;
 use semiont_events::LogProblem;
@@ -40,10 +41,15 @@ pub struct Finding {
     /// The checksum of the bytes that are there.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub actual: Option<Checksum>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub difference: Option<Difference>,
+    /// Where a damaged copy of missing content was moved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quarantined: Option<String>,
 }
 
 impl Finding {
-    pub fn new(resource: &Resource, content: &Content, path: &str, actual: Option<Checksum>) -> Self {
+    pub fn new(resource: &Resource, content: &Content, path: &str) -> Self {
         Self {
             resource_id: resource.id.clone(),
             name: resource.name.clone(),
@@ -51,7 +57,9 @@ impl Finding {
             media_type: content.media_type.clone(),
             storage_uri: content.storage_uri.clone(),
             path: path.to_owned(),
-            actual,
+            actual: None,
+            difference: None,
+            quarantined: None,
         }
     }
 }

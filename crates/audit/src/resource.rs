@@ -1,5 +1,6 @@
 //! What a resource needs now, worked out from its events.
 
+use semiont_events::names::current_name;
 use semiont_events::{Event, Object};
 use semiont_store::checksum::Checksum;
 
@@ -21,6 +22,38 @@ pub struct Content {
     pub storage_uri: Option<String>,
 }
 
+/// What an event does to its resource. An `Err` says what the event lacks.
+pub enum Change {
+    Created { name: String, content: Result<Content, String> },
+    Updated(Result<Checksum, String>),
+    Moved(Result<String, String>),
+    Added(Result<Content, String>),
+    Removed(Result<Checksum, String>),
+    Archived(bool),
+}
+
+impl Change {
+    pub fn of(event: &Event<'_>) -> Option<Self> {
+        Some(match &*current_name(&event.name) {
+            "yield:created" | "yield:cloned" => {
+                let payload = event.payload();
+                let name = payload.text("name").unwrap_or_default();
+                Self::Created { name, content: content(&payload, "contentChecksum", "format") }
+            }
+            "yield:updated" => Self::Updated(checksum(&event.payload(), "contentChecksum")),
+            "yield:moved" => Self::Moved(text(&event.payload(), "toUri")),
+            "yield:representation-added" => {
+                let representation = event.payload().object("representation").unwrap_or_default();
+                Self::Added(content(&representation, "checksum", "mediaType"))
+            }
+            "yield:representation-removed" => Self::Removed(checksum(&event.payload(), "checksum")),
+            "mark:archived" => Self::Archived(true),
+            "mark:unarchived" => Self::Archived(false),
+            _ => return None,
+        })
+    }
+}
+
 impl Resource {
     pub fn new(id: String) -> Self {
         Self { id, ..Self::default() }
@@ -31,38 +64,29 @@ impl Resource {
     }
 
     /// Fails, with the reason, on an event that should name content and does not.
-    pub fn apply(&mut self, event: &Event<'_>) -> Result<(), String> {
-        match event.name.as_str() {
-            "resource.created" | "yield:created" | "resource.cloned" | "yield:cloned" => {
-                let payload = event.payload();
+    pub fn apply(&mut self, change: Change) -> Result<(), String> {
+        match change {
+            Change::Created { name, content } => {
                 // A log that was copied to a newer layout tells the story again from here.
-                *self = Self::new(std::mem::take(&mut self.id));
-                self.name = payload.text("name").unwrap_or_default();
-                self.primary = Some(content(&payload, "contentChecksum", "format")?);
+                *self = Self { name, ..Self::new(std::mem::take(&mut self.id)) };
+                self.primary = Some(content?);
             }
-            "resource.updated" | "yield:updated" => {
-                self.created()?.checksum = checksum(&event.payload(), "contentChecksum")?;
-            }
-            "resource.moved" | "yield:moved" => {
-                self.created()?.storage_uri = Some(text(&event.payload(), "toUri")?);
-            }
-            "representation.added" | "yield:representation-added" => {
-                let representation = event.payload().object("representation").unwrap_or_default();
-                let added = content(&representation, "checksum", "mediaType")?;
+            Change::Updated(checksum) => self.created()?.checksum = checksum?,
+            Change::Moved(uri) => self.created()?.storage_uri = Some(uri?),
+            Change::Added(content) => {
+                let added = content?;
                 // Semiont too keeps only the first of each checksum.
                 if self.contents().all(|known| known.checksum != added.checksum) {
                     self.added.push(added);
                 }
             }
-            "representation.removed" | "yield:representation-removed" => {
-                let removed = checksum(&event.payload(), "checksum")?;
+            Change::Removed(checksum) => {
+                let removed = checksum?;
                 self.added.retain(|content| content.checksum != removed);
                 // A file in the working tree is still read through the resource's URI.
                 self.primary.take_if(|content| content.checksum == removed && content.storage_uri.is_none());
             }
-            "resource.archived" | "mark:archived" => self.is_archived = true,
-            "resource.unarchived" | "mark:unarchived" => self.is_archived = false,
-            _ => {}
+            Change::Archived(is_archived) => self.is_archived = is_archived,
         }
         Ok(())
     }
