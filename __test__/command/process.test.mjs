@@ -119,7 +119,8 @@ describe.skipIf(!hasPython)('on a terminal', () => {
   test('a bar is drawn and cleared, and in a pipe there is none', async () => {
     const { root, path } = storeWith('text');
     const { stdout } = await runOnTerminal(['put', root, path]);
-    expect(stdout).toMatch(/Storing \[[=> ]+\].* of 4 B/);
+    expect(stdout).toMatch(/Storing \[[=> ]+\].* of 4 B, \d files?/);
+    expect(stdout).not.toMatch(/, ,|0s left/);
     expect(stdout.split('\u001b[2K').at(-1)).toMatch(/^CHECKSUM +SIZE +TYPE +FILE\r\n[0-9a-f]{12} /);
 
     const piped = await run(['put', root, path]);

@@ -70,6 +70,9 @@ describe.skipIf(!canStartS3())('the command on S3', () => {
       report: { quarantined: [{ checksum: one.checksum }] },
     });
     expect(await runJson(['verify', url])).toMatchObject({ status: 0, report: { checked: 1 } });
+    expect((await runJson(['audit', root, '--store', url])).report.missing).toMatchObject([
+      { quarantined: expect.stringContaining(`${url}/.quarantine/${one.checksum}`) },
+    ]);
   });
 
   test.skipIf(isWindows)('leaves no object and no upload after Ctrl-C', async () => {

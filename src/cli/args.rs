@@ -7,9 +7,19 @@ use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::location::Location;
 use super::lookup::Prefix;
+use super::media_types::TypePattern;
+use super::repair;
 use semiont_store::media_type::MediaType;
 
 const FOOTER: &str = "\
+Examples:
+  semiont-content audit                        Check the project that you are in
+  semiont-content put ./data report.pdf        Store a file, and print its checksum
+  semiont-content get ./data 3f2d -o copy.pdf  Fetch it by the start of that checksum
+  semiont-content ls ./data --type 'image/*'   List the images
+  semiont-content gc ./data --project ./data   Report what nothing refers to
+  semiont-content copy ./data s3://bucket/kb   Copy the content to S3
+
 STORE is a folder (the one that holds representations/, or that one itself) or s3://bucket/prefix. \
 S3 takes its keys, region and endpoint from the AWS_* variables.
 
@@ -41,11 +51,17 @@ pub enum Command {
     Ls(Ls),
     /// Show what takes the space
     Stats(Stats),
-    /// Remove content by its checksum
+    /// Remove content by its checksum; it checks no references
+    #[command(after_help = "It reads no event log, so it also removes content that a resource still needs. \
+        To remove only what nothing refers to, use gc.")]
     Rm(Rm),
     /// Read all content, and check it against its checksum
+    #[command(after_help = repair::STORED_CONTENT)]
     Verify(Verify),
-    /// Copy all content to another store, verifying it
+    /// Copy all content to another store, verifying it; it leaves the event logs out
+    #[command(
+        after_help = "A backup of a project needs its event logs too: copy events/ or .semiont/ yourself."
+    )]
     Copy(CopyAll),
     /// Check a project's content against its event logs
     Audit(Audit),
@@ -61,7 +77,7 @@ pub struct Put {
     /// Files, folders (with all that is in them), or - for standard input
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// The media type of every file [default: told from each one's content and name]
+    /// The media type of every file, such as application/pdf [default: told from each one's content and name]
     #[arg(long = "type", value_name = "TYPE", value_parser = MediaType::parse)]
     pub media_type: Option<MediaType>,
 }
@@ -81,9 +97,9 @@ pub struct Get {
 pub struct Ls {
     /// A folder or s3://bucket/prefix
     pub store: Location,
-    /// List only this media type
-    #[arg(long = "type", value_name = "TYPE", value_parser = MediaType::parse)]
-    pub media_type: Option<MediaType>,
+    /// List only this media type, or those that fit a pattern such as 'text/*'
+    #[arg(long = "type", value_name = "TYPE")]
+    pub media_type: Option<TypePattern>,
     /// The order; the largest or the newest comes first
     #[arg(long, value_name = "BY", default_value = "checksum")]
     pub sort: Order,
@@ -109,9 +125,9 @@ pub struct Rm {
     /// Checksums, or enough of their starts to be unique (4 digits or more)
     #[arg(required = true, value_name = "CHECKSUM")]
     pub checksums: Vec<Prefix>,
-    /// Remove only the copy of this media type [default: every copy]
-    #[arg(long = "type", value_name = "TYPE", value_parser = MediaType::parse)]
-    pub media_type: Option<MediaType>,
+    /// Remove only the copies of this media type or pattern [default: every copy]
+    #[arg(long = "type", value_name = "TYPE")]
+    pub media_type: Option<TypePattern>,
 }
 
 #[derive(Args)]
@@ -134,7 +150,8 @@ pub struct CopyAll {
 #[derive(Args)]
 pub struct Audit {
     /// The folder that holds .semiont/, or up to Semiont 0.3.4 the one that holds events/
-    pub project: PathBuf,
+    /// [default: the project at or above the working folder]
+    pub project: Option<PathBuf>,
     /// The project's store, if it is not in the project's folder
     #[arg(long)]
     pub store: Option<Location>,
@@ -157,6 +174,9 @@ pub struct Gc {
     /// Delete; without this, nothing is changed
     #[arg(long)]
     pub delete: bool,
+    /// Only report, which is the default
+    #[arg(short = 'n', long, conflicts_with = "delete")]
+    pub dry_run: bool,
     /// Go on though the projects or keep files do not seem to belong to this store
     #[arg(long)]
     pub force: bool,

@@ -75,6 +75,11 @@ impl Console {
         labels.zip(details).try_for_each(|(label, detail)| self.line(format!("{label:<13} {detail}")))
     }
 
+    /// Lines that are set off from what came before.
+    pub fn paragraph(&mut self, text: &str) -> Result<()> {
+        [""].into_iter().chain(text.lines()).try_for_each(|line| self.line(line))
+    }
+
     /// In a pipe there is no heading, so that each line is a record.
     pub fn table<const N: usize>(
         &mut self,

@@ -43,12 +43,49 @@ pub fn files(files: u64, bytes: u64) -> String {
 }
 
 pub fn media_type(media_type: &MediaType) -> String {
-    if media_type.as_str().is_empty() { "(none)" } else { media_type.as_str() }.to_owned()
+    type_name(media_type.as_str())
+}
+
+pub fn type_name(name: &str) -> String {
+    if name.is_empty() { "(none)" } else { name }.to_owned()
 }
 
 /// Names the path once, whether or not the message has it.
 pub fn problem(Problem { path, message, .. }: &Problem) -> String {
-    if message.contains(&format!("'{path}'")) { message.clone() } else { format!("{path}: {message}") }
+    if message.contains(&format!("'{path}'")) {
+        plain(message)
+    } else {
+        format!("{path}: {}", plain(message))
+    }
+}
+
+/// Makes a sentence of a failed system call, which the library words as Node does:
+/// `EISDIR: illegal operation on a directory, open 'a'`. Any other message stays as it is.
+pub fn plain(message: &str) -> String {
+    let reword = || {
+        let is_code = |word: &str| word.bytes().all(|byte| byte.is_ascii_uppercase());
+        let (code, rest) = message.split_once(": ").filter(|(code, _)| is_code(code))?;
+        let (reason, call) = rest.split_once(", ")?;
+        let (call, path) = call.split_once(" '")?;
+        let verb = match call {
+            "open" | "read" | "write" => call,
+            "stat" | "lstat" | "fstat" => "open",
+            "scandir" => "list",
+            "mkdir" => "create",
+            "unlink" => "delete",
+            "flock" => "lock",
+            "chmod" | "close" | "fsync" | "rename" => "write",
+            _ => return None,
+        };
+        let reason = match code {
+            "EISDIR" => "it is a folder, where a file is needed",
+            "ENOTDIR" => "a part of the path is not a folder",
+            "ENOENT" => "there is no such file or folder",
+            _ => reason,
+        };
+        Some(format!("Cannot {verb} '{path}: {reason} ({code})"))
+    };
+    reword().unwrap_or_else(|| message.to_owned())
 }
 
 /// Such as `2 missing, 1 damaged`, without those of which there are none.

@@ -8,8 +8,9 @@ use super::console::Console;
 use super::{format, wrong_use};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, IfPresent, IoContext, Result};
-use semiont_disk::publish::Durability;
-use semiont_events::{STORE_FOLDER, STORE_FOLDERS, has_semiont_folder, is_behind_dead_link};
+use semiont_disk::os;
+use semiont_disk::publish::{self, Durability};
+use semiont_events::{Project, STORE_FOLDER, STORE_FOLDERS, has_semiont_folder, is_behind_dead_link};
 use semiont_s3::S3;
 use semiont_store::Store;
 use semiont_store::backend::{Found, Scope};
@@ -85,6 +86,7 @@ impl Location {
         if let (Self::Folder(path), Some(folder), true) = (self, &opened.folder, opened.is_new) {
             check_new_place(path, folder, cancel)?;
         }
+        opened.write_as_its_owner();
         Ok(opened)
     }
 
@@ -185,6 +187,24 @@ impl Opened {
     /// Whether this is the store whose media types lie in `folder`, by whatever path.
     pub fn is_in_folder(&self, folder: &Path) -> bool {
         self.folder.as_ref().is_some_and(|own| same_file::is_same_file(own, folder).unwrap_or(false))
+    }
+
+    pub fn belongs_to(&self, project: &Project) -> bool {
+        project.store_folders().iter().any(|folder| self.is_in_folder(folder))
+    }
+
+    /// The project whose logs lie beside it.
+    pub fn project(&self) -> Option<Project> {
+        Project::around(self.folder.as_ref()?).find(|project| project.has_logs() && self.belongs_to(project))
+    }
+
+    /// What root makes in a backend's store must not be closed to the backend. A new store
+    /// takes after the folder that it is made in.
+    pub fn write_as_its_owner(&self) {
+        let nearest = self.folder.iter().flat_map(|it| it.ancestors()).find_map(|it| it.metadata().ok());
+        if let Some(model) = nearest.filter(|it| !(self.is_new && os::is_public_folder(it))) {
+            publish::take_after(model);
+        }
     }
 
     /// After a write, so that a mistyped target does not go unnoticed.

@@ -8,7 +8,9 @@ mod interrupt;
 mod keep_file;
 mod location;
 mod lookup;
+mod media_types;
 mod progress;
+mod repair;
 mod stdio;
 
 use std::iter;
@@ -74,7 +76,7 @@ fn fail(error: &Error, console: &mut Console) -> Status {
     if error.code == ABORTED || stdio::is_closed_pipe(error) {
         return Status::PipeClosed;
     }
-    console.note(format!("error: {error}"));
+    console.note(format!("error: {}", format::plain(&error.message)));
     if console.wants_json {
         // Standard output may be the very thing that failed.
         let _ = console.json(&json!({ "error": error })).and_then(|()| console.flush());

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
 use super::format;
 use semiont_disk::job::Job;
@@ -14,9 +14,11 @@ use semiont_store::Store;
 use semiont_store::jobs;
 
 const REDRAW: Duration = Duration::from_millis(100);
+/// An earlier estimate of the time left is only noise.
+const ESTIMATE_FROM: Duration = Duration::from_secs(1);
 const COUNTER: &str = "{spinner} {prefix}: {msg}, {bytes}";
 /// A bar that filled the line would wrap on the echo of Ctrl-C, and could not be cleared.
-const BAR: &str = "{prefix} [{bar:14}] {bytes} of {total_bytes}, {msg}, {eta} left";
+const BAR: &str = "{prefix} [{bar:14}] {bytes} of {total_bytes}, {msg}";
 
 /// How many bytes a job has before it.
 #[derive(Clone, Copy)]
@@ -59,12 +61,15 @@ pub fn show<T>(activity: &'static str, total: Total<'_>, job: &Job, work: impl F
 }
 
 fn draw(bar: &ProgressBar, job: &Job, total_bytes: Option<u64>) {
+    let (done, left) = (job.progress(), bar.eta());
+    let files = format::count(done.files, "file");
+    let has_estimate = bar.elapsed() >= ESTIMATE_FROM && left.as_secs() > 0;
+    // Each of these calls may draw, so the message is set first.
+    bar.set_message(if has_estimate { format!("{files}, {:#} left", HumanDuration(left)) } else { files });
     if let (None, Some(bytes)) = (bar.length(), total_bytes) {
-        bar.set_style(style(BAR));
         bar.set_length(bytes);
+        bar.set_style(style(BAR));
     }
-    let done = job.progress();
-    bar.set_message(format::count(done.files, "file"));
     bar.set_position(done.bytes);
     bar.tick();
 }

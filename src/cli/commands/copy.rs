@@ -25,5 +25,9 @@ pub fn run(args: &CopyAll, console: &mut Console) -> Result<Status> {
         let rest = rest.map(|rest| format!("; {rest}")).unwrap_or_default();
         console.line(format!("Copied {}{rest}.", format::count(report.copied, "file")))
     })?;
+    if let Some(project) = from.project().filter(|_| !console.wants_json) {
+        let root = format::path(&project.root().to_string_lossy());
+        console.note(format!("The event logs in {root} were not copied. A backup needs them too."));
+    }
     Ok(Status::sound_if(report.failed.is_empty()))
 }

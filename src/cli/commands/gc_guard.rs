@@ -79,10 +79,10 @@ impl Case<'_> {
     fn surroundings(&self) -> Vec<Project> {
         let Some(folder) = &self.store.folder else { return Vec::new() };
         let real = dunce::canonicalize(folder).unwrap_or_else(|_| folder.clone());
-        let linked = Project::around(folder).filter(|project| self.belongs_to(project));
+        let linked = Project::around(folder).filter(|project| self.store.belongs_to(project));
         let mut projects: Vec<_> = Project::around(&real).chain(linked).collect();
         // A `.semiont` without logs, above a data folder that has them, holds only settings.
-        if projects.iter().any(|project| project.has_logs() && self.belongs_to(project)) {
+        if projects.iter().any(|project| project.has_logs() && self.store.belongs_to(project)) {
             projects.retain(Project::has_logs);
         }
         projects.dedup_by(|one, other| is_same(one.root(), other.root()));
@@ -96,7 +96,7 @@ impl Case<'_> {
             let message = format!("'{store}' lies in the working tree '{root}', where gc deletes nothing");
             Err(Error::new(WORKING_TREE, message))
         };
-        if !self.belongs_to(project) {
+        if !self.store.belongs_to(project) {
             // From Semiont 0.3.8 on, whatever else is in a project's folder is the user's.
             return if has_semiont_folder(project.root()) { refuse() } else { Ok(None) };
         }
@@ -127,7 +127,7 @@ impl Case<'_> {
         let root = project.root().display();
         let needed = history.stored_checksums();
         let lacking = needed.difference(self.present).count();
-        let is_its_store = self.belongs_to(project);
+        let is_its_store = self.store.belongs_to(project);
         if needed.is_empty() && !is_its_store {
             return Some(format!(
                 "The project '{root}' needs nothing from a store, so this one may be another's"
@@ -158,10 +158,6 @@ impl Case<'_> {
             let (unknown, all) = (format::number(unknown), format::count(all, "checksum"));
             format!("Nothing refers to {unknown} of the store's {all}, so logs may be missing, or another project may be using it")
         })
-    }
-
-    fn belongs_to(&self, project: &Project) -> bool {
-        project.store_folders().iter().any(|folder| self.store.is_in_folder(folder))
     }
 }
 

@@ -40,6 +40,9 @@ pub fn run(args: &Get, console: &mut Console) -> Result<Status> {
         return Ok(Status::Sound);
     };
 
+    if file.is_dir() || file.to_string_lossy().ends_with(path::is_separator) {
+        return Err(not_a_file(file, entry));
+    }
     let job = console.job();
     progress::show("Fetching", Total::Bytes(entry.byte_size), &job, || save(reader, file, &opened, &job))?;
     let report = Report { entry, output: file.to_string_lossy().into_owned() };
@@ -54,13 +57,23 @@ pub fn run(args: &Get, console: &mut Console) -> Result<Status> {
     Ok(Status::Sound)
 }
 
+fn not_a_file(folder: &Path, Entry { key, .. }: &Entry) -> Error {
+    let example = folder.join(format!("{:.12}{}", key.checksum, key.media_type.extension()));
+    let (shown, example) = (folder.display(), example.display());
+    let message =
+        format!("Cannot write '{shown}': it is a folder (EISDIR). Name a file, such as '{example}'");
+    Error { message, ..Error::io(&io::Error::from(ErrorKind::IsADirectory), "open", folder) }
+}
+
 /// What is sent down a pipe cannot be taken back, so a copy is tried out while another remains.
 fn pick_sound<'a>(copies: &'a [Entry], store: &Store, console: &Console) -> Result<&'a Entry> {
     let (last, others) = copies.split_last().expect("a lookup finds at least one copy");
     for entry in others {
         match open(store, entry, &console.cancel).and_then(|reader| reader.for_each_piece(|_| Ok(()))) {
             Ok(()) => return Ok(entry),
-            Err(error) => console.note(format!("warning: {error}. Trying another copy.")),
+            Err(error) => {
+                console.note(format!("warning: {}. Trying another copy.", format::plain(&error.message)))
+            }
         }
     }
     Ok(last)
@@ -88,9 +101,7 @@ fn print(reader: Reader, is_for_people: bool, cancel: &Cancel) -> Result<()> {
 /// The file gets all of the content, or stays as it was.
 fn save(reader: Reader, output: &Path, store: &Opened, job: &Job) -> Result<()> {
     let existing = fs::metadata(output).during("stat", output).if_present()?;
-    let names_a_folder = output.to_string_lossy().ends_with(path::is_separator);
     let target = match &existing {
-        _ if names_a_folder => Err(io::Error::from(ErrorKind::IsADirectory)),
         Some(metadata) if !metadata.is_file() || is_descriptor(output) => {
             return pour(reader, output, &job.cancel);
         }

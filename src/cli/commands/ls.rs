@@ -3,6 +3,7 @@ use std::cmp::Reverse;
 use crate::cli::args::{Ls, Order};
 use crate::cli::console::Column::{Left, Right};
 use crate::cli::console::Console;
+use crate::cli::media_types::{TypePattern, meant_by};
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format};
 use semiont_disk::error::{Problem, Result};
@@ -13,9 +14,16 @@ use semiont_store::backend::{Entry, Found, Scope, format_time};
 pub fn run(args: &Ls, console: &mut Console) -> Result<Status> {
     let store = args.store.open(&console.cancel)?.store;
     let job = console.job();
-    let scope = Scope { media_type: args.media_type.clone(), ..Scope::default() };
+    let scope =
+        Scope { media_type: args.media_type.as_ref().and_then(TypePattern::exact), ..Scope::default() };
     let (mut entries, unreadable) =
         progress::show("Listing", Total::Unknown, &job, || list(&store, scope, &job))?;
+    if let Some(pattern) = &args.media_type {
+        entries.retain(|entry| pattern.matches(&entry.key.media_type));
+        if entries.is_empty() && !console.wants_json {
+            console.note(nothing_fits(pattern.as_str()));
+        }
+    }
     entries.sort_unstable();
     match args.sort {
         Order::Checksum => {}
@@ -27,6 +35,14 @@ pub fn run(args: &Ls, console: &mut Console) -> Result<Status> {
         console.note(format!("error: {}", format::problem(problem)));
     }
     Ok(Status::sound_if(unreadable.is_empty()))
+}
+
+fn nothing_fits(pattern: &str) -> String {
+    let advice = match meant_by(pattern) {
+        Some(meant) => format!("Did you mean {meant}?"),
+        None => "'semiont-content stats' shows the types that there are.".to_owned(),
+    };
+    format!("No content has the type '{pattern}'. {advice}")
 }
 
 fn list(store: &Store, scope: Scope, job: &Job) -> Result<(Vec<Entry>, Vec<Problem>)> {

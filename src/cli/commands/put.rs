@@ -11,7 +11,7 @@ use crate::cli::console::Console;
 use crate::cli::location::Opened;
 use crate::cli::progress::{self, Total};
 use crate::cli::stdio::{self, Input};
-use crate::cli::{Status, format, wrong_use};
+use crate::cli::{Status, format, media_types, wrong_use};
 use semiont_disk::error::{Error, IoContext, Problem, Result};
 use semiont_disk::job::Job;
 use semiont_disk::parallel;
@@ -50,6 +50,9 @@ pub fn run(args: &Put, console: &mut Console) -> Result<Status> {
         return Err(wrong_use("Standard input can be read only once, but - is given more often"));
     }
     let opened = args.store.open_to_write(&console.cancel)?;
+    if let Some(media_type) = &args.media_type {
+        media_types::check_for_storing(media_type, &opened.store, &console.cancel)?;
+    }
     let (job, mut report) = (console.job(), Report::default());
     let mut sources = Vec::new();
     for path in &args.files {
@@ -166,7 +169,12 @@ impl Read for Counted<'_> {
 fn describe(report: &Report, console: &mut Console) -> Result<()> {
     let checksum = console.checksum_format();
     let rows = report.stored.iter().map(|StoredFile { file, ingested: Ingested { stored, media_type } }| {
-        [checksum(stored.checksum), format::size(stored.byte_size), media_type.clone(), file.clone()]
+        [
+            checksum(stored.checksum),
+            format::size(stored.byte_size),
+            format::type_name(media_type),
+            file.clone(),
+        ]
     });
     console.table([Left("CHECKSUM"), Right("SIZE"), Left("TYPE"), Left("FILE")], rows)?;
     for path in &report.skipped {
