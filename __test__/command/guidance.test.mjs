@@ -32,6 +32,7 @@ describe('audit without a project', () => {
       expect(await runJson(['audit'], { cwd })).toMatchObject({ status: 0, report: { resources: 2 } });
     }
     expect((await run(['audit'], { cwd: dirname(path) })).stderr).toContain(project.root);
+    expect((await run(['audit', dirname(path)])).stderr).toContain(`Did you mean '${project.root}'?`);
   });
 
   test('asks for one where there is none', async () => {
@@ -86,6 +87,7 @@ test('verify, audit and get point to the quarantine, until their advice is follo
   const [project, backup] = [newProject(), temporaryFolder()];
   const { root } = project;
   const { path, checksum } = project.create('Notes', 'text');
+  const twin = project.store('text', 'text/markdown');
   await run(['copy', root, backup]);
   writeFileSync(path, 'texT');
   const advice = /of type text\/plain.*To repair.*copy BACKUP STORE.*put STORE FILE --type TYPE/s;
@@ -94,8 +96,9 @@ test('verify, audit and get point to the quarantine, until their advice is follo
   const moved = (await runJson(['verify', root, '--quarantine'])).report.quarantined[0].path;
   expect((await runJson(['audit', root])).report.missing).toMatchObject([{ path, quarantined: moved }]);
   expect((await run(['audit', root])).stdout).toContain(`in quarantine, at ${moved}`);
-  expect((await run(['get', root, checksum.slice(0, 8)])).stderr).toContain(moved);
   expect(await run(['verify', root])).toMatchObject({ status: 0, stdout: expect.stringContaining(moved) });
+  rmSync(twin.path);
+  expect((await run(['get', root, checksum.slice(0, 8)])).stderr).toContain(moved);
 
   await run(['copy', backup, root]);
   for (const command of ['verify', 'audit']) {

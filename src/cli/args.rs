@@ -13,9 +13,9 @@ use semiont_store::media_type::MediaType;
 
 const FOOTER: &str = "\
 Examples:
-  semiont-content audit                        Check the project that you are in
-  semiont-content put ./data report.pdf        Store a file, and print its checksum
-  semiont-content get ./data 3f2d -o copy.pdf  Fetch it by the start of that checksum
+  semiont-content audit                        Check the project you are in
+  semiont-content put ./data report.pdf        Store a file
+  semiont-content get ./data 3f2d -o copy.pdf  Fetch it by its checksum's start
   semiont-content ls ./data --type 'image/*'   List the images
   semiont-content gc ./data --project ./data   Report what nothing refers to
   semiont-content copy ./data s3://bucket/kb   Copy the content to S3

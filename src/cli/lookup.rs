@@ -50,10 +50,10 @@ impl Prefix {
         if entries.is_empty() {
             let of_type = media_type.map(|it| format!(" of type {}", it.as_str())).unwrap_or_default();
             let relation = if self.0.len() == 64 { "the checksum" } else { "a checksum that starts with" };
-            let moved =
-                quarantined(store, cancel).into_iter().find(|(it, _)| it.to_string().starts_with(&self.0));
-            let hint = moved
-                .map(|(_, path)| format!(". A damaged copy is in quarantine, at '{}'", format::path(&path)));
+            let copies = quarantined(store, cancel);
+            let moved = copies.iter().find(|copy| copy.checksum.to_string().starts_with(&self.0));
+            let hint =
+                moved.map(|it| format!(". A damaged copy is in quarantine, at '{}'", format::path(&it.path)));
             let message =
                 format!("No content{of_type} has {relation} {}{}", self.0, hint.unwrap_or_default());
             return Err(Error::new(NOT_FOUND, message));

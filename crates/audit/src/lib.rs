@@ -9,7 +9,6 @@ mod replay;
 mod report;
 mod resource;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use content::Checker;
@@ -25,6 +24,8 @@ use semiont_events::{Project, STORE_FOLDER, is_litter};
 use semiont_store::Store;
 use semiont_store::backend::{Found, Scope};
 use semiont_store::filesystem::Filesystem;
+use semiont_store::layout::Key;
+use semiont_store::media_type::MediaType;
 use semiont_store::quarantine::quarantined;
 
 /// `elsewhere` stands in for the project's own stores. It must not verify on reading.
@@ -70,9 +71,11 @@ fn own_stores(project: &Project) -> Vec<Store> {
 }
 
 fn find_quarantined(stores: &[Store], job: &Job, report: &mut AuditReport) {
-    let moved: BTreeMap<_, _> = stores.iter().flat_map(|store| quarantined(store, &job.cancel)).collect();
+    let copies: Vec<_> = stores.iter().flat_map(|store| quarantined(store, &job.cancel)).collect();
     for finding in report.missing.iter_mut().filter(|it| it.storage_uri.is_none()) {
-        finding.quarantined = moved.get(&finding.checksum).cloned();
+        let Ok(media_type) = MediaType::parse(&finding.media_type) else { continue };
+        let key = Key { checksum: finding.checksum, media_type };
+        finding.quarantined = copies.iter().find(|copy| copy.is_of(&key)).map(|copy| copy.path.clone());
     }
 }
 

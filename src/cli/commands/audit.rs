@@ -7,15 +7,16 @@ use crate::cli::console::Console;
 use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format, repair, wrong_use};
 use semiont_audit::{self as audit, AuditReport, Difference, Finding};
-use semiont_disk::error::{IoContext, Result};
-use semiont_events::{LogProblemKind, Project};
+use semiont_disk::error::{Error, IoContext, Result};
+use semiont_events::{LogProblemKind, NO_LOG, Project};
 
 pub fn run(args: &Audit, console: &mut Console) -> Result<Status> {
     let project = args.project.as_deref().map_or_else(|| nearest_project(console), Project::open)?;
     let store = args.store.as_ref().map(|it| it.open(&console.cancel)).transpose()?.map(|it| it.store);
     let job = console.job();
     let report =
-        progress::show("Auditing", Total::Unknown, &job, || audit::audit(project.root(), store, &job))?;
+        progress::show("Auditing", Total::Unknown, &job, || audit::audit(project.root(), store, &job))
+            .map_err(|error| point_to_project(error, project.root()))?;
     console.report(&report, |console| {
         list_findings(&report, console)?;
         summarize(&report, console)?;
@@ -36,6 +37,16 @@ fn nearest_project(console: &Console) -> Result<Project> {
         console.note(format!("Auditing the project at {}", project.root().display()));
     }
     Ok(project)
+}
+
+/// For somebody who named a folder inside the project, such as its store or its logs.
+fn point_to_project(mut error: Error, named: &Path) -> Error {
+    if error.code == NO_LOG
+        && let Some(above) = Project::around(named).find(|it| it.has_logs() && it.root() != named)
+    {
+        error.message += &format!(". Did you mean '{}'?", above.root().display());
+    }
+    error
 }
 
 /// What matters most comes last, where it stays on the screen.

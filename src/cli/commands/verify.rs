@@ -4,8 +4,9 @@ use crate::cli::progress::{self, Total};
 use crate::cli::{Status, format, repair};
 use semiont_disk::error::Result;
 use semiont_store::Store;
+use semiont_store::backend::Entry;
 use semiont_store::jobs::{self, VerifyReport};
-use semiont_store::quarantine::quarantined;
+use semiont_store::quarantine::{DamagedCopy, quarantined};
 
 pub fn run(args: &Verify, console: &mut Console) -> Result<Status> {
     let opened = args.store.open(&console.cancel)?;
@@ -43,7 +44,7 @@ fn describe(report: &VerifyReport, store: &Store, console: &mut Console) -> Resu
     console.line(format!("Checked {}: {verdict}.", format::files(report.checked, report.bytes)))?;
     if !awaited.is_empty() {
         let files = format::count(awaited.len() as u64, "damaged file");
-        console.line(format!("The store has no sound copy of {files} in quarantine."))?;
+        console.line(format!("Not yet replaced: {files} in quarantine."))?;
     }
     if !(report.corrupt.is_empty() && awaited.is_empty()) {
         console.paragraph(repair::STORED_CONTENT)?;
@@ -56,12 +57,10 @@ fn describe(report: &VerifyReport, store: &Store, console: &mut Console) -> Resu
 
 /// What an earlier run moved aside, and nobody has stored again.
 fn awaiting_repair(report: &VerifyReport, store: &Store, console: &Console) -> Vec<String> {
-    let mut moved = quarantined(store, &console.cancel);
-    for entry in &report.corrupt {
-        moved.remove(&entry.key.checksum);
-    }
-    moved.retain(|checksum, _| {
-        store.find(&checksum.to_string(), &console.cancel).is_ok_and(|it| it.is_empty())
-    });
-    moved.into_values().collect()
+    let is_awaited = |copy: &DamagedCopy| {
+        let is_among = |entries: &[Entry]| entries.iter().any(|entry| copy.is_of(&entry.key));
+        let stored = || store.find(&copy.checksum.to_string(), &console.cancel);
+        !is_among(&report.corrupt) && stored().is_ok_and(|entries| !is_among(&entries))
+    };
+    quarantined(store, &console.cancel).into_iter().filter(is_awaited).map(|copy| copy.path).collect()
 }
