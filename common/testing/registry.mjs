@@ -3,15 +3,23 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { basename } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { manifestOf } from './packing.mjs';
 
-/** Serves tarballs on loopback as an npm registry does. */
-export async function startRegistry(tarballs) {
+/** Serves tarballs on loopback as an npm registry does. It lists what is published to it, if `accepts` the name. */
+export async function startRegistry(tarballs, { accepts = () => true } = {}) {
   const routes = new Map();
-  const server = createServer((request, response) => {
+  const published = [];
+  const server = createServer(async (request, response) => {
     const name = decodeURIComponent(request.url.slice(1));
-    response.writeHead(routes.has(name) ? 200 : 404, { 'content-type': 'application/json' });
-    response.end(routes.get(name) ?? '{}');
+    const answer = (status, body = '{}') =>
+      response.writeHead(status, { 'content-type': 'application/json' }).end(body);
+    if (request.method !== 'PUT') return answer(routes.has(name) ? 200 : 404, routes.get(name));
+    const listing = await json(request);
+    if (routes.has(name) || !accepts(name)) return answer(403);
+    routes.set(name, JSON.stringify(listing));
+    published.push(listing);
+    answer(200);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   const url = `http://127.0.0.1:${server.address().port}/`;
@@ -31,5 +39,5 @@ export async function startRegistry(tarballs) {
     };
     routes.set(route, bytes).set(name, JSON.stringify(listing));
   }
-  return { url, stop: () => server.close().closeAllConnections() };
+  return { url, published, stop: () => server.close().closeAllConnections() };
 }
