@@ -29,7 +29,6 @@ export declare class Change {
   /** Only after `ready`. */
   upload(): Upload
   register(expected?: string | undefined | null): Promised<Json<Stored>>
-  /** Only after a step that wrote or checked the file. */
   stage(wasWritten: boolean, git: string): Promised<undefined>
   rename(git?: string | undefined | null): Promised<undefined>
   remove(keepFile: boolean, git?: string | undefined | null): Promised<Json<Removal>>

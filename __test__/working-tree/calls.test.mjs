@@ -310,7 +310,14 @@ describe('deriveStorageUri', () => {
     ['Résumé', 'text/plain', 'r-sum.txt'],
     ['  My Doc -- v2! ', 'Text/Markdown; charset=utf-8', 'my-doc-v2.md'],
     ['../../etc/passwd', 'x/unknown', 'etc-passwd.dat'],
-    ['報告書 2', 'text/markdown', '2.md'],
+    ['報告書 2', 'text/markdown', '報告書-2.md'],
+    ['Отчёт 2024', 'text/markdown', 'отчёт-2024.md'],
+    ['Протокол 2024', 'text/markdown', 'протокол-2024.md'],
+    ['Résumé of α-helix', 'text/markdown', 'résumé-of-α-helix.md'],
+    ['Q3 تقرير', 'text/markdown', 'q3-تقرير.md'],
+    ['Łódź, Việt, Hawaiʻi: 5 µm ❤️ ३', 'text/markdown', 'd-vi-t-hawai-i-5-m.md'],
+    ['a'.repeat(252), 'text/markdown', `${'a'.repeat(252)}.md`],
+    ['a'.repeat(253), 'text/markdown', `${'a'.repeat(243)}-${sha256('a'.repeat(253)).slice(0, 8)}.md`],
     ['報告書', 'text/markdown', '報告書.md'],
     ['Отчёт, май'.normalize('NFD'), 'text/markdown', 'отчёт-май.md'],
     ['हिन्दी ३', 'text/markdown', 'हिन्दी-३.md'],
@@ -323,7 +330,7 @@ describe('deriveStorageUri', () => {
     expect(deriveStorageUri(name, mediaType)).toBe(`file://${file}`);
   });
 
-  test('any name gives a file in the root, and a Latin letter or digit decides it', () => {
+  test('any name gives a file in the root, and a Latin one the same as the original', () => {
     const { store, root } = project();
     const names = fc.oneof(
       fc.string({ unit: 'binary' }),
@@ -333,7 +340,8 @@ describe('deriveStorageUri', () => {
       fc.property(names, (name) => {
         const uri = deriveStorageUri(name, 'text/plain');
         const words = name.toLowerCase().match(/[a-z0-9]+/g);
-        if (words) expect(uri).toBe(`file://${words.join('-')}.txt`);
+        if (words && !/(?!\p{Script=Latin})\p{L}/u.test(name))
+          expect(uri).toBe(`file://${words.join('-')}.txt`);
         expect(uri).toMatch(/^file:\/\/[^/.]+\.txt$/);
         expect(resolve(store.resolveUri(uri), '..')).toBe(root);
       }),

@@ -1,8 +1,9 @@
 // The store beside a host that runs git synchronously, as Semiont's event store does.
 
+import { spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { chmodSync, existsSync, readdirSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { appendFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
@@ -61,14 +62,60 @@ test.skipIf(isWindows)('no script runs during any command that may take the lock
 });
 
 describe('calls that are ready together', () => {
-  test.skipIf(isWindows)('share commands', async () => {
-    const { store, write, path, tracked } = repository();
-    for (const index of range(64)) write(`${index}`, `${index}`);
+  /** Another's lock keeps `calls` back until git has met it, by when all of them wait. */
+  async function together({ write, path }, commands, calls) {
+    write('.git/index.lock', '');
+    const outcomes = Promise.allSettled(calls());
+    await vi.waitFor(() => commands(), 60_000);
+    rmSync(path('.git/index.lock'));
+    return outcomes;
+  }
+
+  test.skipIf(isWindows).each([
+    ['register', 64],
+    ['remove', 0],
+  ])('share commands: %s', async (call, left) => {
+    const it = repository();
+    for (const index of range(64)) it.write(`${index}`, `${index}`);
+    if (call === 'remove') it.git('add', '.');
     const commands = recordGit();
-    const calls = range(64).map((index) => store.register(`file://${index}`));
-    await Promise.all(calls);
+    await together(it, commands, () => range(64).map((index) => it.store[call](`file://${index}`)));
     expect(commands().length).toBeLessThan(32);
-    expect([tracked().length, existsSync(path('.git/index.lock'))]).toEqual([64, false]);
+    expect(it.tracked()).toHaveLength(left);
+  });
+
+  test('each get the answer to their own removal', async () => {
+    const { store, write, git, commit, tracked, logger, root } = repository();
+    const names = (kind) => range(5).map((index) => `${index}-${kind}`);
+    const writeAll = (content, ...kinds) => kinds.flatMap(names).map((name) => write(name, content));
+    writeAll('one', 'committed', 'restaged');
+    git('add', '.');
+    commit();
+    writeAll('two', 'restaged', 'new', 'edited');
+    git('add', '.');
+    writeAll('three', 'edited', 'untracked');
+    const all = ['committed', 'restaged', 'new', 'edited', 'untracked', 'absent'].flatMap(names);
+    const outcomes = await Promise.allSettled(all.map((name) => store.remove(`file://${name}`)));
+    const refused = ['restaged', 'edited', 'untracked'].flatMap(names);
+    expect(all.filter((_, index) => outcomes[index].reason?.code === 'ERR_GIT_FAILED')).toEqual(refused);
+    expect(readdirSync(root).sort()).toEqual(['.git', ...refused].sort());
+    expect(tracked()).toEqual(['restaged', 'edited'].flatMap(names).sort());
+    expect(logger.lines.filter(([level]) => level === 'warn')).toHaveLength(5);
+  });
+
+  test.skipIf(isWindows)('learn of a file that git could not delete', async ({ skip }) => {
+    const it = repository();
+    const names = [...range(20).map(String), 'z/stuck'];
+    for (const name of names) it.write(name, 'text');
+    it.git('add', '.');
+    it.commit();
+    const [program, on, off] = process.getuid() === 0 ? ['chattr', '+i', '-i'] : ['chmod', '-w', '+w'];
+    skip(spawnSync(program, [on, it.path('z')]).status !== 0, 'No folder can be made unchangeable here');
+    const outcomes = await together(it, recordGit(), () =>
+      names.map((name) => it.store.remove(`file://${name}`)),
+    ).finally(() => spawnSync(program, [off, it.path('z')]));
+    expect(outcomes.flatMap(({ reason }) => reason?.storageUri ?? [])).toEqual(['file://z/stuck']);
+    expect(it.tracked()).toEqual(['z/stuck']);
   });
 
   test.each(['full', 'relaxed'])('fail one by one (%s)', async (durability) => {

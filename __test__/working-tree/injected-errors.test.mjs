@@ -1,7 +1,7 @@
 // Each system call of a working tree's overwrite and move fails in turn.
 
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { filesUnder, packageRoot, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
@@ -48,6 +48,49 @@ describe.skipIf(!canShim)('a working tree', () => {
     const steps = ['create temporary', 'write temporary', 'fsync temporary', 'rename file', 'fsync folder'];
     expect(fatal).toEqual(expect.arrayContaining([...steps, 'close temporary']));
     expect(survived.filter((step) => steps.includes(step))).toEqual([]);
+  });
+
+  describe('in relaxed mode', () => {
+    const fresh = { 'docs/a.md': sha256('new') };
+    const store = (child, root) =>
+      child.run(
+        (t, root) => t.openTree(root, { durability: 'relaxed' }).store('new', 'file://docs/a.md'),
+        root,
+      );
+
+    it.for([false, true])('keeps all whole whichever step fails (overwrite %s)', async (isOverwrite) => {
+      const [child, before] = [startShimmedChild(), isOverwrite ? OLD : {}];
+      const { fatal, survived } = await failEachCall(child, (root) => {
+        if (isOverwrite) plant(root);
+        return {
+          act: () => store(child, root),
+          check: (hasFailed, step) => expect(checksumsUnder(root), step).toEqual(hasFailed ? before : fresh),
+        };
+      });
+      const calls = (steps) => steps.map((step) => step.split(' ')[0]);
+      expect(calls(fatal)).toEqual(expect.arrayContaining(['write', 'close']));
+      // The write starts again with a named file.
+      expect(calls(survived)).toEqual(expect.arrayContaining(['tmpfile', 'link']));
+    });
+
+    it('gives a new file no other name than its own, and the usual mode', async () => {
+      const [child, root] = [startShimmedChild(), temporaryFolder()];
+      mkdirSync(join(root, '.git'));
+      writeFileSync(join(root, '.git/model'), '');
+      await store(child, root);
+      expect(child.calls().filter(({ path }) => path.includes('.tmp-semiont-'))).toEqual([]);
+      expect(checksumsUnder(root)).toEqual(fresh);
+      expect(statSync(join(root, 'docs/a.md')).mode).toBe(statSync(join(root, '.git/model')).mode);
+    });
+  });
+
+  // Windows refuses in this way to open for a flush what Word has open.
+  it('registers a file that another program lets it only read', async () => {
+    const [child, root] = [startShimmedChild(), temporaryFolder()];
+    plant(root);
+    child.inject({ calls: ['open'], path: 'a.md', skip: 1, action: 'EBUSY' });
+    const { checksum } = await child.run((t, root) => t.openTree(root).register('file://docs/a.md'), root);
+    expect([checksum, child.hits().length]).toEqual([sha256('old'), 1]);
   });
 
   it('keeps the file under one name whichever step of a move fails', async () => {

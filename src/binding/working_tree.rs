@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use napi::Env;
 use napi::bindgen_prelude::{BufferSlice, ToNapiValue};
@@ -17,12 +18,17 @@ use semiont_bridge::mailbox::Mailbox;
 use semiont_bridge::pool::Pool;
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTERNAL, Result};
+use semiont_disk::publish::Durability;
 use semiont_store::reader::Reader;
 use semiont_store::writer::{Stored, Writer};
-use semiont_working_tree::{self as working_tree, Index, Removal, StorageUri, Turn, WorkingTree};
+use semiont_working_tree::{self as working_tree, Git, Removal, StorageUri, Turn, WorkingTree};
 
 /// Its single thread is what carries the order of the calls into the queue for turns.
 static ADMISSION: Pool = Pool::new("semiont-order", 1);
+/// The calls that JavaScript has queued and not yet ended.
+static UNDER_WAY: AtomicUsize = AtomicUsize::new(0);
+/// An unflushed write of this size takes about as long as waking a thread.
+const BRIEF_WRITE: usize = 64 << 10;
 
 #[napi]
 pub fn derive_storage_uri(name: String, media_type: String) -> String {
@@ -70,6 +76,7 @@ impl NativeTree {
         let uris: Arc<[StorageUri]> =
             call::now(env, || [uri].iter().chain(&destination).map(|it| StorageUri::parse(it)).collect())?;
         let ticket = Arc::new(Ticket { tree: self.tree.clone(), uris, state: Mutex::default() });
+        UNDER_WAY.fetch_add(1, Ordering::Relaxed);
         let change = Change { ticket: Some(Arc::clone(&ticket)) };
         ADMISSION.run(move || {
             let (tree, uris) = (ticket.tree.clone(), Arc::clone(&ticket.uris));
@@ -115,16 +122,19 @@ pub struct Change {
 impl Change {
     #[napi]
     pub fn ready<'env>(&self, env: &'env Env) -> Promised<'env, ()> {
-        self.step(env, LOCAL.quick, None, |_, _| Ok(()))
+        self.step(env, LOCAL.quick, |_| Ok(()))
     }
 
     /// Stores a copy of `content`, taken now.
     #[napi]
     pub fn put<'env>(&self, env: &'env Env, content: &[u8]) -> Promised<'env, Committed> {
         let (content, cancel) = (content.to_vec(), cancel_for(env, None)?);
-        self.step(env, upload::pool_for(content.len(), &LOCAL), None, move |ticket, _| {
-            upload::commit(ticket.writer(&cancel), &content)
-        })
+        let is_brief =
+            content.len() <= BRIEF_WRITE && self.ticket(env)?.tree.durability() == Durability::Relaxed;
+        // The thread that grants the turn is awake, and has no other call to admit.
+        let is_alone = UNDER_WAY.load(Ordering::Relaxed) == 1;
+        let pool = if is_brief && is_alone { &ADMISSION } else { upload::pool_for(content.len(), &LOCAL) };
+        self.step(env, pool, move |ticket| upload::commit(ticket.writer(&cancel), &content))
     }
 
     /// Only after `ready`.
@@ -137,30 +147,29 @@ impl Change {
     #[napi]
     pub fn register<'env>(&self, env: &'env Env, expected: Option<String>) -> Promised<'env, Json<Stored>> {
         let cancel = cancel_for(env, None)?;
-        self.step(env, LOCAL.long, None, move |ticket, _| {
+        self.step(env, LOCAL.long, move |ticket| {
             call::json(&ticket.tree.register(ticket.uri(), expected.as_deref(), &cancel)?)
         })
     }
 
-    /// Only after a step that wrote or checked the file.
     #[napi]
     pub fn stage<'env>(&self, env: &'env Env, was_written: bool, git: String) -> Promised<'env, ()> {
-        let ticket = self.ticket(env)?;
-        let git = ticket.tree.git(git, Mailbox::of(env)?);
-        let (promise, answer) = call::promise(env)?;
-        ADMISSION.run(move || {
-            ticket.tree.clone().stage(ticket.uri().clone(), &git, was_written, move |staged| {
-                answer.give(|| staged);
-                drop(ticket);
-            });
-        });
-        Ok(promise)
+        self.git_step(env, git, move |ticket, git, done| {
+            ticket.tree.stage(ticket.uri().clone(), git, was_written, done);
+        })
     }
 
     #[napi]
     pub fn rename<'env>(&self, env: &'env Env, git: Option<String>) -> Promised<'env, ()> {
-        self.step(env, LOCAL.write, git, |ticket, git| {
-            ticket.tree.rename(&ticket.uris[0], &ticket.uris[1], git)
+        let Some(git) = git else {
+            return self
+                .step(env, LOCAL.write, |ticket| ticket.tree.rename(ticket.uri(), &ticket.uris[1], None));
+        };
+        self.git_step(env, git, |ticket, git, done| {
+            let (tree, uris) = (ticket.tree.clone(), Arc::clone(&ticket.uris));
+            git.with_index(move |index| {
+                done(call::without_panic(|| tree.rename(&uris[0], &uris[1], Some(index?))))
+            });
         })
     }
 
@@ -171,40 +180,80 @@ impl Change {
         keep_file: bool,
         git: Option<String>,
     ) -> Promised<'env, Json<Removal>> {
-        self.step(env, LOCAL.write, git, move |ticket, git| {
-            call::json(&ticket.tree.remove(ticket.uri(), keep_file, git)?)
+        let Some(git) = git else {
+            return self.step(env, LOCAL.write, move |ticket| {
+                call::json(&ticket.tree.remove(ticket.uri(), keep_file)?)
+            });
+        };
+        self.git_step(env, git, move |ticket, git, done| {
+            let done = |removal: Result<Removal>| done(removal.and_then(|it| call::json(&it)));
+            ticket.tree.remove_with_git(ticket.uri().clone(), keep_file, git, done);
         })
     }
 
     #[napi]
     pub fn end(&mut self) {
-        self.ticket = None;
+        if self.ticket.take().is_some() {
+            UNDER_WAY.fetch_sub(1, Ordering::Relaxed);
+        }
     }
 }
+
+impl Drop for Change {
+    fn drop(&mut self) {
+        self.end();
+    }
+}
+
+type Done<T> = Box<dyn FnOnce(Result<T>) + Send>;
 
 impl Change {
     fn ticket(&self, env: &Env) -> napi::Result<Arc<Ticket>> {
         call::now(env, || self.ticket.clone().ok_or_else(has_ended))
     }
 
-    /// Runs `work` on `pool`, or, given an environment for git, in git's queue.
     fn step<'env, T: ToNapiValue + Send + 'static>(
         &self,
         env: &'env Env,
         pool: &'static Pool,
-        git: Option<String>,
-        work: impl FnOnce(&Arc<Ticket>, Option<&Index>) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&Arc<Ticket>) -> Result<T> + Send + 'static,
     ) -> Promised<'env, T> {
-        let ticket = self.ticket(env)?;
-        let (cancel, caller) = (cancel_for(env, None)?, Mailbox::of(env)?);
-        let git = git.map(|environment| ticket.tree.git(environment, caller));
-        // A worker's end drops its stores, so the calls that were to follow them must not run.
-        let work =
-            move |ticket: &Arc<Ticket>, git: Option<&Index>| cancel.check().and_then(|()| work(ticket, git));
+        self.start(env, pool, |ticket, done| done(call::without_panic(|| work(ticket))))
+    }
+
+    /// `queue` hands the work to git's queue, which calls `done`.
+    fn git_step<'env, T: ToNapiValue + Send + 'static>(
+        &self,
+        env: &'env Env,
+        environment: String,
+        queue: impl FnOnce(&Ticket, &Git, Done<T>) + Send + 'static,
+    ) -> Promised<'env, T> {
+        let git = self.ticket(env)?.tree.git(environment, Mailbox::of(env)?);
+        self.start(env, &ADMISSION, move |ticket, done| queue(ticket, &git, done))
+    }
+
+    /// Runs `work` on `pool` once the call has its turn, and keeps the turn until `done` is called.
+    fn start<'env, T: ToNapiValue + Send + 'static>(
+        &self,
+        env: &'env Env,
+        pool: &'static Pool,
+        work: impl FnOnce(&Arc<Ticket>, Done<T>) + Send + 'static,
+    ) -> Promised<'env, T> {
+        let (ticket, cancel) = (self.ticket(env)?, cancel_for(env, None)?);
         let (promise, answer) = call::promise(env)?;
-        ticket.when_granted(move |ticket| match git {
-            None => pool.run(move || answer.give(|| work(&ticket, None))),
-            Some(git) => git.with_index(move |index| answer.give(|| work(&ticket, Some(index?)))),
+        ticket.when_granted(move |ticket| {
+            pool.run(move || {
+                let held = Arc::clone(&ticket);
+                let done: Done<T> = Box::new(move |outcome| {
+                    answer.give(|| outcome);
+                    drop(held);
+                });
+                // A worker's end drops its stores, so the calls that were to follow them must not run.
+                match cancel.check() {
+                    Ok(()) => work(&ticket, done),
+                    Err(ended) => done(Err(ended)),
+                }
+            });
         });
         Ok(promise)
     }

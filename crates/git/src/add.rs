@@ -1,10 +1,10 @@
-//! Stages many paths with few commands, and finds out which of them git refuses.
+//! Stages files, and keeps the slow part of that off the caller's thread.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use crate::batch::{self, Effect};
 use crate::index::Index;
-use crate::program::{self, FAILED, literal};
+use crate::program::{FAILED, literal};
 use crate::rehearsal::Rehearsal;
 use semiont_disk::error::Result;
 use semiont_disk::publish::Durability;
@@ -20,31 +20,20 @@ const HASHED_IN_A_STALL: u64 = 4 << 20;
 const FLUSHED_IN_A_STALL: usize = 8;
 
 /// An outcome for each path, in their order.
-pub fn add_all(index: &Index, paths: &[&Path]) -> Vec<Result<()>> {
-    let distinct: BTreeSet<_> = paths.iter().copied().filter(|path| index.covers(path)).collect();
-    let distinct: Vec<_> = distinct.into_iter().collect();
-    let outcomes = program::portions(&distinct).flat_map(|portion| add_or_halve(index, portion));
-    let by_path: BTreeMap<_, _> = distinct.iter().zip(outcomes).collect();
-    paths.iter().map(|path| by_path.get(path).cloned().unwrap_or(Ok(()))).collect()
-}
-
-/// Git does not say reliably which path it refused, nor what became of the others.
-fn add_or_halve(index: &Index, paths: &[&Path]) -> Vec<Result<()>> {
-    match (add(index, paths), paths) {
-        (Err(error), [path]) if error.code == FAILED && index.is_ignored(path) => {
-            // For a tracked file in an ignored folder, `add` fails whether it has staged it or not.
-            vec![if index.is_tracked(path) {
-                index.change(index.writing(&["add", "--update", "--"], [literal(path)]))
-            } else {
-                Err(error.with(IGNORED, true))
-            }]
+pub fn add_all(index: &Index, paths: &[&Path]) -> Vec<Result<Effect>> {
+    batch::each(index, paths, &|paths| {
+        match (add(index, paths), paths) {
+            (Err(error), [path]) if error.code == FAILED && index.is_ignored(path) => {
+                if !index.is_tracked(path) {
+                    return Err(error.with(IGNORED, true));
+                }
+                // For a tracked file in an ignored folder, `add` fails whether it has staged it or not.
+                index.change(index.writing(&["add", "--update", "--"], [literal(path)]))?;
+            }
+            (outcome, _) => outcome?,
         }
-        (Err(error), [_, _, ..]) if error.code == FAILED => {
-            let (first, second) = paths.split_at(paths.len() / 2);
-            [add_or_halve(index, first), add_or_halve(index, second)].concat()
-        }
-        (outcome, _) => vec![outcome; paths.len()],
-    }
+        Ok(vec![Ok(Effect::Changed); paths.len()])
+    })
 }
 
 fn add(index: &Index, paths: &[&Path]) -> Result<()> {

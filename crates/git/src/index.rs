@@ -38,11 +38,6 @@ impl Index {
         self.repository.top.as_ref().is_none_or(|top| plain(path).starts_with(plain(top)))
     }
 
-    /// `git mv` reads no path as a pattern.
-    pub fn rename(&self, from: &Path, to: &Path) -> Result<()> {
-        self.change(self.writing(&["mv", "--"], [from, to].map(|path| plain(path).into())))
-    }
-
     pub(crate) fn is_tracked(&self, path: &Path) -> bool {
         self.ask(&["ls-files", "--"], [literal(path)]).is_ok_and(|listed| !listed.is_empty())
     }

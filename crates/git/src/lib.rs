@@ -18,16 +18,19 @@
 //! - In a Rust test, a `Caller` whose `post` runs the step at once will do.
 
 mod add;
+mod batch;
 mod index;
 mod lock;
 mod program;
 mod queue;
 mod rehearsal;
 mod remove;
+mod rename;
 mod repository;
 
 pub use add::IGNORED;
+pub use batch::Effect;
 pub use index::Index;
 pub use queue::Git;
-pub use remove::Removal;
+pub use remove::RemoveOptions;
 pub use repository::top_of;

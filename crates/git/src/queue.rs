@@ -9,8 +9,10 @@ use std::thread;
 
 use parking_lot::Mutex;
 
-use crate::add;
+use crate::add::add_all;
+use crate::batch::Effect;
 use crate::index::Index;
+use crate::remove::{RemoveOptions, remove_all};
 use crate::repository::Repository;
 use semiont_disk::caller::Caller;
 use semiont_disk::error::{Error, INTERNAL, IoContext, Result};
@@ -24,13 +26,20 @@ type Work = Box<dyn FnOnce(Result<&Index>) + Send>;
 static LINES: Mutex<BTreeMap<Key, VecDeque<(Git, Job)>>> = Mutex::new(BTreeMap::new());
 
 enum Job {
-    Stage(Staging),
+    Shared(Request),
     Alone(Work),
 }
 
-struct Staging {
+struct Request {
+    verb: Verb,
     paths: Vec<PathBuf>,
-    done: Box<dyn FnOnce(Vec<Result<()>>) + Send>,
+    done: Box<dyn FnOnce(Vec<Result<Effect>>) + Send>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+enum Verb {
+    Add,
+    Remove(RemoveOptions),
 }
 
 /// Git as one call sees it. It is cheap to make, and touches no disk until it is given work.
@@ -53,7 +62,8 @@ impl Git {
     /// A path is absolute, and leads through no linked folder (see `paths::follow_links`). One that
     /// lies outside the repository is passed over.
     pub fn stage(&self, paths: Vec<PathBuf>, done: impl FnOnce(Vec<Result<()>>) + Send + 'static) {
-        self.queue(Job::Stage(Staging { paths, done: Box::new(done) }));
+        let done = |effects: Vec<Result<Effect>>| done(effects.into_iter().map(|it| it.map(drop)).collect());
+        self.queue(Job::Shared(Request { verb: Verb::Add, paths, done: Box::new(done) }));
     }
 
     /// Like `stage`, but it blocks. On the caller's own thread it would do so for ever.
@@ -61,6 +71,17 @@ impl Git {
         let (count, (sender, receiver)) = (paths.len(), mpsc::channel());
         self.stage(paths, move |outcomes| drop(sender.send(outcomes)));
         receiver.recv().unwrap_or_else(|_| vec![Err(bug()); count])
+    }
+
+    /// Queues a `git rm` of a file, whose path is as for `stage`.
+    pub fn remove(
+        &self,
+        entry: PathBuf,
+        options: RemoveOptions,
+        done: impl FnOnce(Result<Effect>) + Send + 'static,
+    ) {
+        let done = Box::new(|mut effects: Vec<_>| done(effects.pop().unwrap_or_else(|| Err(bug()))));
+        self.queue(Job::Shared(Request { verb: Verb::Remove(options), paths: vec![entry], done }));
     }
 
     /// Queues work that shares no command. It may block.
@@ -80,7 +101,7 @@ impl Git {
             if let Err(error) = started.during("spawn", &self.root) {
                 drop(lines);
                 return match job {
-                    Job::Stage(Staging { paths, done }) => done(vec![Err(error); paths.len()]),
+                    Job::Shared(Request { paths, done, .. }) => done(vec![Err(error); paths.len()]),
                     Job::Alone(work) => work(Err(error)),
                 };
             }
@@ -92,8 +113,10 @@ impl Git {
         while let Some((git, job)) = self.next_job() {
             // A panic must not strand the rest of the line.
             let _ = panic::catch_unwind(AssertUnwindSafe(|| match job {
-                Job::Stage(first) => git.stage_together(first),
-                Job::Alone(work) => work(Ok(&git.index())),
+                Job::Shared(first) => git.run_together(first),
+                Job::Alone(work) => {
+                    work(git.caller.check().map(|()| git.index()).as_ref().map_err(Error::clone))
+                }
             }));
         }
     }
@@ -112,28 +135,32 @@ impl Git {
         Index::new(repository, self.durability, Arc::clone(&self.caller))
     }
 
-    fn stage_together(&self, first: Staging) {
+    fn run_together(&self, first: Request) {
         let index = self.index();
         // By then the caller has worked off what it had in hand, and those calls can join.
         let _ = self.caller.run(|| Ok(()));
+        let verb = first.verb.clone();
         let mut calls = vec![first];
-        calls.extend(self.take_stagings());
+        calls.extend(self.take_alike(&verb));
         let paths: Vec<_> = calls.iter().flat_map(|call| &call.paths).map(PathBuf::as_path).collect();
-        let outcomes = panic::catch_unwind(AssertUnwindSafe(|| add::add_all(&index, &paths)));
+        let outcomes = panic::catch_unwind(AssertUnwindSafe(|| match &verb {
+            Verb::Add => add_all(&index, &paths),
+            Verb::Remove(options) => remove_all(&index, &paths, options),
+        }));
         let mut outcomes = outcomes.unwrap_or_else(|_| vec![Err(bug()); paths.len()]).into_iter();
-        for Staging { paths, done } in calls {
+        for Request { paths, done, .. } in calls {
             done(outcomes.by_ref().take(paths.len()).collect());
         }
     }
 
     /// Takes from the line all that can share a command with this one.
-    fn take_stagings(&self) -> Vec<Staging> {
+    fn take_alike(&self, verb: &Verb) -> Vec<Request> {
         let mut taken = Vec::new();
         if let Some(line) = LINES.lock().get_mut(&self.key()) {
             for (git, job) in std::mem::take(line) {
                 let is_alike = git.durability == self.durability && git.environment == self.environment;
                 match job {
-                    Job::Stage(staging) if is_alike => taken.push(staging),
+                    Job::Shared(request) if is_alike && request.verb == *verb => taken.push(request),
                     other => line.push_back((git, other)),
                 }
             }
@@ -143,5 +170,5 @@ impl Git {
 }
 
 fn bug() -> Error {
-    Error::new(INTERNAL, "The native addon has a bug, and staging failed")
+    Error::new(INTERNAL, "The native addon has a bug, and a git command failed")
 }

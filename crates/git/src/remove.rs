@@ -1,64 +1,66 @@
-//! Takes a file out of the index, and never forces out content that git would keep.
+//! Takes files out of the index, and never forces out content that git would keep.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use serde::Serialize;
-
-use crate::add;
+use crate::batch::{self, Effect};
 use crate::index::Index;
 use crate::program::{self, FAILED, literal};
-use semiont_disk::error::Result;
+use semiont_disk::error::{Error, Result};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "camelCase")]
-pub enum Removal {
-    Removed,
-    Kept,
-    Absent,
+/// What calls must agree in to share a `git rm`.
+#[derive(Clone, PartialEq, Eq)]
+pub struct RemoveOptions {
+    pub keep_file: bool,
+    /// `git rm` deletes the folders that it empties, up to this one.
+    pub kept_folder: PathBuf,
 }
 
-impl Index {
-    /// Stages a finished move into or out of the repository, which `git mv` cannot make.
-    pub fn stage_crossing(&self, from: &Path, to: &Path) -> Result<()> {
-        if self.covers(to) {
-            return add::add_all(self, &[to]).into_iter().collect();
-        }
-        self.change(
-            self.writing(&["rm", "--cached", "-r", "--force", "--ignore-unmatch", "--"], [literal(from)]),
-        )
-    }
+/// An outcome for each entry, in their order.
+pub fn remove_all(index: &Index, entries: &[&Path], options: &RemoveOptions) -> Vec<Result<Effect>> {
+    batch::each(index, entries, &|entries| {
+        // After a wait for the lock, all is checked again: a file may have been edited meanwhile.
+        let effect = index.patiently(|| remove(index, entries, options))?;
+        let is_left =
+            |entry: &Path| entries.len() > 1 && !options.keep_file && entry.symlink_metadata().is_ok();
+        Ok(entries
+            .iter()
+            .map(|entry| if is_left(entry) { put_back(index, entry) } else { Ok(effect) })
+            .collect())
+    })
+}
 
-    /// `git rm` deletes the folders that it empties, up to `kept_folder`.
-    pub fn remove(&self, entry: &Path, keep_file: bool, kept_folder: &Path) -> Result<Removal> {
-        let words: &[&str] = if keep_file { &["rm", "--cached"] } else { &["rm"] };
-        let command = |more: &[&str]| self.writing(&[words, more].concat(), [literal(entry)]);
-        // After a wait for the lock, all is checked again: the file may have been edited meanwhile.
-        self.patiently(|| {
-            let (folder, remove) = (kept_folder.to_owned(), command(&["--"]));
-            let refusal = match self.on_caller(move |repository| program::run(repository, &folder, &remove)) {
-                Err(error) if error.code == FAILED => error,
-                outcome => return outcome.map(|_| Removal::Removed),
-            };
-            let listed = self.ask(&["ls-files", "-v", "--"], [literal(entry)])?;
-            if listed.is_empty() && entry.symlink_metadata().is_err() {
-                return Ok(Removal::Absent);
-            }
-            // Any other letter is a conflict, or a file whose edits git was told to overlook.
-            if !listed.starts_with(b"H ") || !self.is_in_no_commit(entry) {
-                return Err(refusal);
-            }
-            let (folder, force) = (kept_folder.to_owned(), command(&["--force", "--"]));
-            let diff = ["diff", "--quiet", "--no-ext-diff", "--no-textconv", "--"];
-            let equals_staged = program::arguments(&diff, [literal(entry)]);
-            self.on_caller(move |repository| {
-                program::run(repository, &folder, &equals_staged).map_err(|_| refusal)?;
-                program::run(repository, &folder, &force).map(|_| Removal::Removed)
-            })
-        })
-    }
+fn remove(index: &Index, entries: &[&Path], options: &RemoveOptions) -> Result<Effect> {
+    let paths = || entries.iter().map(|entry| literal(entry));
+    let words: &[&str] = if options.keep_file { &["rm", "--cached"] } else { &["rm"] };
+    let command =
+        |more: &[&str]| (options.kept_folder.clone(), index.writing(&[words, more].concat(), paths()));
 
-    fn is_in_no_commit(&self, entry: &Path) -> bool {
-        let words = ["rev-list", "--all", "--full-history", "--max-count=1", "--"];
-        self.ask(&words, [literal(entry)]).is_ok_and(|commits| commits.is_empty())
+    let (folder, remove) = command(&["--"]);
+    let refusal = match index.on_caller(move |repository| program::run(repository, &folder, &remove)) {
+        Err(error) if error.code == FAILED => error,
+        outcome => return outcome.map(|_| Effect::Changed),
+    };
+    let listed = index.ask(&["ls-files", "-v", "-z", "--"], paths())?;
+    if listed.is_empty() && entries.iter().all(|entry| entry.symlink_metadata().is_err()) {
+        return Ok(Effect::Absent);
     }
+    // Any other letter is a conflict, or a file whose edits git was told to overlook.
+    let ordinary = listed.split(|&byte| byte == 0).filter(|line| line.starts_with(b"H ")).count();
+    let history = ["rev-list", "--all", "--full-history", "--max-count=1", "--"];
+    if ordinary != entries.len() || !index.ask(&history, paths()).is_ok_and(|commits| commits.is_empty()) {
+        return Err(refusal);
+    }
+    let (folder, force) = command(&["--force", "--"]);
+    let equals_staged =
+        program::arguments(&["diff", "--quiet", "--no-ext-diff", "--no-textconv", "--"], paths());
+    index.on_caller(move |repository| {
+        program::run(repository, &folder, &equals_staged).map_err(|_| refusal)?;
+        program::run(repository, &folder, &force).map(|_| Effect::Changed)
+    })
+}
+
+/// Once `git rm` has deleted one file, it is silent about those that it cannot delete.
+fn put_back(index: &Index, entry: &Path) -> Result<Effect> {
+    index.change(index.writing(&["add", "--force", "--"], [literal(entry)]))?;
+    Err(Error::new(FAILED, format!("git could not delete '{}'", entry.display())))
 }

@@ -5,16 +5,32 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::leftovers;
 use crate::place::{Place, failure, require_file};
-use crate::{StorageUri, WorkingTree, leftovers};
+use crate::tree::WorkingTree;
+use crate::uri::StorageUri;
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{IfPresent, IoContext, Result};
 use semiont_disk::os;
 use semiont_disk::paths::folder_of;
-use semiont_disk::publish::{Folder, TempFile};
+use semiont_disk::publish::{Durability, Folder, TempFile, publish_unflushed};
 use semiont_store::backend::Staging;
 use semiont_store::checksum::Checksum;
+use semiont_store::writer::{WriteOptions, Writer};
 
-pub struct Overwrite {
+impl WorkingTree {
+    /// Touches nothing yet. It holds `turn` until it has published or is dropped, even if its
+    /// caller is gone by then.
+    pub fn writer(&self, uri: &StorageUri, turn: Arc<dyn Send + Sync>, cancel: &Cancel) -> Writer {
+        let options = WriteOptions { cancel: cancel.clone(), ..WriteOptions::default() };
+        Writer::new(
+            Box::new(Overwrite { tree: self.clone(), uri: uri.clone(), draft: None, _turn: turn }),
+            options,
+        )
+    }
+}
+
+struct Overwrite {
     tree: WorkingTree,
     uri: StorageUri,
     draft: Option<Draft>,
@@ -26,16 +42,19 @@ struct Draft {
     target: PathBuf,
 }
 
+/// The file that a write is to become.
+struct Target {
+    place: Place,
+    path: PathBuf,
+    replaced: Option<Metadata>,
+}
+
 impl Overwrite {
-    pub fn new(tree: WorkingTree, uri: StorageUri, turn: Arc<dyn Send + Sync>) -> Self {
-        Self { tree, uri, draft: None, _turn: turn }
-    }
-
     fn take_draft(&mut self) -> Result<Draft> {
-        self.draft.take().map_or_else(|| self.begin(), Ok)
+        self.draft.take().map_or_else(|| self.begin(self.target()?), Ok)
     }
 
-    fn begin(&self) -> Result<Draft> {
+    fn target(&self) -> Result<Target> {
         let place = Place::find(&self.tree.root, &self.uri, "open")?;
         if place.ends_in_separator() {
             return Err(failure(ErrorKind::IsADirectory, "open", &place.path));
@@ -44,10 +63,14 @@ impl Overwrite {
             // As from Node's recursive `mkdir`.
             return Err(failure(ErrorKind::AlreadyExists, "mkdir", folder_of(&place.path)));
         }
-        let target = place.file()?;
-        let replaced = replaceable(&target, &place.path)?;
+        let path = place.file()?;
+        let replaced = replaceable(&path, &place.path)?;
+        leftovers::sweep(folder_of(&path));
+        Ok(Target { place, path, replaced })
+    }
+
+    fn begin(&self, Target { place, path: target, replaced }: Target) -> Result<Draft> {
         let folder = folder_of(&target);
-        leftovers::sweep(folder);
         let create =
             if semiont_git::top_of(folder).is_some() { TempFile::create_hidden } else { TempFile::create };
         let mut file = place.with_folders(|| create(folder, &place.path, self.tree.durability))?;
@@ -78,6 +101,14 @@ impl Staging for Overwrite {
     }
 
     fn commit(mut self: Box<Self>, tail: &[u8], _checksum: &Checksum) -> Result<String> {
+        if self.draft.is_none() && self.tree.durability == Durability::Relaxed {
+            let target = self.target()?;
+            let Target { place, path, replaced } = &target;
+            if place.with_folders(|| publish_unflushed(tail, path, replaced.as_ref(), &place.path))? {
+                return Ok(path.to_string_lossy().into_owned());
+            }
+            self.draft = Some(self.begin(target)?);
+        }
         let Draft { mut file, target } = self.take_draft()?;
         file.write(tail)?;
         Folder::open_unlocked(folder_of(&target), self.tree.durability)?.publish(&mut file, &target)?;

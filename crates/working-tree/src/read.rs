@@ -5,8 +5,9 @@ use std::thread;
 use std::time::Duration;
 
 use crate::place::{self, Place};
+use crate::tree::WorkingTree;
+use crate::uri::StorageUri;
 use crate::version::{CHANGED, Version};
-use crate::{StorageUri, WorkingTree};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTEGRITY, IfPresent, IoContext, NOT_FOUND, Result};
 use semiont_disk::os;
@@ -56,10 +57,16 @@ impl WorkingTree {
         use ErrorKind::{InvalidInput, PermissionDenied, ReadOnlyFilesystem};
         let file = Place::find(&self.root, uri, "open")?.file()?;
         let flushed = os::open_to_renew(&file).and_then(|handle| os::flush_file(&handle));
-        match flushed.as_ref().map_err(io::Error::kind) {
-            // Windows cannot flush a read-only file, and a read-only disk has nothing to flush.
-            Err(PermissionDenied | InvalidInput | ReadOnlyFilesystem) => Ok(()),
-            _ => flushed.during("fsync", &file).and_then(|()| self.flush_folder_of(&file)),
+        // Windows cannot flush a read-only file, and a read-only disk has nothing to flush.
+        if let Err(PermissionDenied | InvalidInput | ReadOnlyFilesystem) =
+            flushed.as_ref().map_err(io::Error::kind)
+        {
+            return Ok(());
+        }
+        match flushed.during("fsync", &file) {
+            // Nor can it flush one that Word has open, which lets others only read.
+            Err(error) if error.code != "EBUSY" => Err(error),
+            _ => self.flush_folder_of(&file),
         }
     }
 }

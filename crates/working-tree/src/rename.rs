@@ -4,11 +4,15 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
+use crate::moved_links;
 use crate::place::{Place, failure};
-use crate::{Index, StorageUri, WorkingTree, git_failure, moved_links};
+use crate::stage::git_failure;
+use crate::tree::WorkingTree;
+use crate::uri::StorageUri;
 use semiont_disk::error::{Error, IoContext, Result};
 use semiont_disk::os;
 use semiont_disk::paths::{folder_of, follow_links};
+use semiont_git::Index;
 
 impl WorkingTree {
     /// Without git it replaces a file at `to_uri`, which `git mv` refuses to do.

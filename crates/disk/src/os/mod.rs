@@ -19,6 +19,8 @@ pub use errors::name_error;
 #[cfg_attr(windows, path = "windows_process.rs")]
 pub mod process;
 
+pub mod unnamed;
+
 /// Tells a folder from an earlier one of the same name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Identity {

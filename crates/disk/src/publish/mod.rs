@@ -6,11 +6,13 @@ mod cover;
 mod folder;
 mod model;
 mod temp_file;
+mod unnamed;
 
 pub use cover::Cover;
 pub use folder::{Claim, Folder, create_folders};
 pub use model::take_after;
 pub use temp_file::TempFile;
+pub use unnamed::publish_unflushed;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Durability {
