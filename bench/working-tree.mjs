@@ -1,8 +1,8 @@
-// `WorkingTreeStore` without git, beside plain node:fs with node:crypto.
+// `WorkingTreeStore` beside plain node:fs with node:crypto, and with git beside a `git add` for each file.
 
 import { execFileSync } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { mkdirSync, truncateSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, truncateSync, writeFileSync } from 'node:fs';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -13,18 +13,27 @@ import { duration, printTable, ratio, size } from '../common/bench/report.mjs';
 /**
  * @import { Settings, Work } from '../common/bench/harness.mjs'
  * @typedef {'store' | 'retrieve' | 'register'} Call
+ * @typedef {{ root: string, gitSync: boolean }} Project
  * @typedef {{ name: string, content: Buffer, checksum: string }} File
  * @typedef {Record<Call, (file: File) => Promise<boolean>>} Contender each call tells whether its result is right
  */
 
+/** @typedef {{ call: Call, bytes: number, concurrency: number, gitSync: boolean }} Load */
+
 /** @type {Call[]} */
 const CALLS = ['store', 'retrieve', 'register'];
-/** @type {[bytes: number, concurrency: number][]} */
+/** @type {Load[]} */
 const LOADS = [
-  [4 * KIB, 1],
-  [4 * KIB, 64],
-  [MIB, 1],
-  [64 * MIB, 1],
+  ...CALLS.flatMap((call) =>
+    [
+      { bytes: 4 * KIB, concurrency: 1 },
+      { bytes: 4 * KIB, concurrency: 64 },
+      { bytes: MIB, concurrency: 1 },
+      { bytes: 64 * MIB, concurrency: 1 },
+    ].map((load) => ({ ...load, call, gitSync: false })),
+  ),
+  { call: 'store', bytes: 4 * KIB, concurrency: 1, gitSync: true },
+  { call: 'store', bytes: 4 * KIB, concurrency: 64, gitSync: true },
 ];
 
 /** @type {(content: Buffer) => string} */
@@ -33,29 +42,28 @@ const sha256 = (content) => createHash('sha256').update(content).digest('hex');
 /** @type {(settings: Settings) => Promise<void>} */
 export async function workingTree({ folder, isQuick }) {
   const rows = [];
-  for (const call of CALLS) {
-    for (const [bytes, concurrency] of LOADS) {
-      const count = Math.ceil(Math.min(500, (64 * MIB) / bytes) / (isQuick ? 20 : 1));
-      const { full, relaxed, plain } = await inFolder(folder, (scratch) => {
-        const contenders = openContenders(scratch);
-        return compare(
-          isQuick ? 1 : 9,
-          () => prepare(contenders, call, count, bytes, concurrency),
-          () => {
-            settleDisk();
-            if (bytes >= MIB) warmMemory(folder);
-          },
-        );
-      });
-      rows.push([
-        `${call} ${size(bytes)}, ${concurrency} in flight`,
-        ...[full, relaxed, plain].map((it) => duration(it?.wall, count)),
-        ...[full, relaxed].map((it) => ratio(plain?.wall, it?.wall)),
-      ]);
-    }
+  for (const load of LOADS) {
+    const { call, bytes, concurrency, gitSync } = load;
+    const most = gitSync ? Math.max(64, 4 * concurrency) : 500;
+    const count = Math.ceil(Math.min(most, (64 * MIB) / bytes) / (isQuick ? 20 : 1));
+    const { full, relaxed, plain } = await inFolder(folder, (scratch) =>
+      compare(
+        isQuick ? 1 : 9,
+        () => prepare(openContenders(scratch, gitSync), load, count),
+        () => {
+          settleDisk();
+          if (bytes >= MIB) warmMemory(folder);
+        },
+      ),
+    );
+    rows.push([
+      `${call} ${size(bytes)}${gitSync ? ' with git' : ''}, ${concurrency} in flight`,
+      ...[full, relaxed, plain].map((it) => duration(it?.wall, count)),
+      ...[full, relaxed].map((it) => ratio(plain?.wall, it?.wall)),
+    ]);
   }
   printTable(
-    'WorkingTreeStore: time a call, and how many times as fast as node:fs with node:crypto',
+    'WorkingTreeStore: time a call, and how many times as fast as node:fs with node:crypto and a git add each',
     ['Work', 'Default', 'Relaxed', 'node:fs', 'Default, over node:fs', 'Relaxed, over node:fs'],
     rows,
   );
@@ -69,20 +77,24 @@ export async function workingTree({ folder, isQuick }) {
   );
 }
 
-/** @type {(folder: string) => Record<string, Contender>} */
-function openContenders(folder) {
+/** @type {(folder: string, gitSync: boolean) => Record<string, Contender>} */
+function openContenders(folder, gitSync) {
   // Projects are repositories as a rule, and there each write also hides its temporary file.
-  mkdirSync(join(folder, '.git'));
+  const repository = () => {
+    const root = mkdtempSync(join(folder, 'project-'));
+    execFileSync('git', ['init', '--quiet', '--template=', root]);
+    return { root, gitSync };
+  };
   return {
-    full: ours(join(folder, 'full'), 'full'),
-    relaxed: ours(join(folder, 'relaxed'), 'relaxed'),
-    plain: plainNode(join(folder, 'plain')),
+    full: ours(repository(), 'full'),
+    relaxed: ours(repository(), 'relaxed'),
+    plain: plainNode(repository()),
   };
 }
 
-/** @type {(root: string, durability: 'full' | 'relaxed') => Contender} */
-function ours(root, durability) {
-  const tree = new WorkingTreeStore({ root }, undefined, { durability });
+/** @type {(project: Project, durability: 'full' | 'relaxed') => Contender} */
+function ours(project, durability) {
+  const tree = new WorkingTreeStore(project, undefined, { durability });
   return {
     store: async ({ name, content, checksum }) =>
       (await tree.store(content, `file://${name}`)).checksum === checksum,
@@ -93,14 +105,15 @@ function ours(root, durability) {
 
 /**
  * Neither atomic nor flushed.
- * @type {(root: string) => Contender}
+ * @type {(project: Project) => Contender}
  */
-function plainNode(root) {
+function plainNode({ root, gitSync }) {
   return {
     async store({ name, content, checksum }) {
       const path = join(root, name);
       await mkdir(dirname(path), { recursive: true });
       await writeFile(path, content);
+      if (gitSync) execFileSync('git', ['add', path], { cwd: root });
       return sha256(content) === checksum;
     },
     retrieve: async ({ name, content }) => (await readFile(join(root, name))).equals(content),
@@ -110,13 +123,11 @@ function plainNode(root) {
 
 /**
  * @param {Record<string, Contender>} contenders
- * @param {Call} call
+ * @param {Load} load
  * @param {number} count
- * @param {number} bytes
- * @param {number} concurrency
  * @returns {Promise<Record<string, Work>>}
  */
-async function prepare(contenders, call, count, bytes, concurrency) {
+async function prepare(contenders, { call, bytes, concurrency }, count) {
   const files = Array.from({ length: count }, () => {
     const content = randomBytes(bytes);
     const checksum = sha256(content);
