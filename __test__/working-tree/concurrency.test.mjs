@@ -181,6 +181,25 @@ test.skipIf(isWindows)('6,000 calls at once fit in 128 descriptors', async () =>
 describe('temporary files', () => {
   const temporaryIn = (root) => filesUnder(root).filter((name) => name.startsWith('.tmp-semiont-'));
 
+  test.skipIf(!canShim)('writes that overlap share a hiding place, and outlive its deletion', async () => {
+    const { root, path, status } = project({ repository: true });
+    const child = startShimmedChild();
+    const store = (name) =>
+      child.run((t, root, name) => t.openTree(root).store(name, `file://${name}`), root, name);
+    const covers = () => readdirSync(root).filter((name) => name.startsWith('.tmp-semiont-'));
+    child.inject({ calls: ['fsync'], path: '.tmp-semiont-', times: 1, action: 'hold' });
+    const held = store('held').catch((error) => error.code);
+    await vi.waitFor(() => expect(child.hits()).toHaveLength(1), 60_000);
+    await store('a');
+    expect(child.calls().filter(({ call }) => call === 'mkdir')).toHaveLength(1);
+    expect(status()).toEqual(['?? a']);
+
+    rmSync(path(covers()[0]), { recursive: true });
+    await store('b');
+    child.inject();
+    expect([await held, covers(), status()]).toEqual(['ENOENT', [], ['?? a', '?? b']]);
+  });
+
   /** Kills a process in the middle of a store to `file://a`. */
   async function crashIn(root) {
     // The script stalls its own loop once the write has begun, so the store cannot finish.

@@ -3,21 +3,15 @@
 
 mod ancestors;
 mod cover;
+mod durability;
 mod folder;
 mod model;
 mod temp_file;
 mod unnamed;
 
 pub use cover::Cover;
+pub use durability::Durability;
 pub use folder::{Claim, Folder, create_folders};
 pub use model::take_after;
 pub use temp_file::TempFile;
 pub use unnamed::publish_unflushed;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Durability {
-    /// A call returns only once its effect is on disk.
-    Full,
-    /// Atomic, but the system decides when to write.
-    Relaxed,
-}

@@ -4,10 +4,12 @@ use std::fs::{self, File, Metadata};
 use std::io::Write;
 use std::mem;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::SystemTime;
 
-use super::{Cover, Durability};
+use super::cover::Cover;
+use super::durability::Durability;
 use crate::error::{IoContext, Result};
 use crate::names;
 use crate::os;
@@ -26,7 +28,7 @@ pub struct TempFile {
     written_back: u64,
     is_held_open: bool,
     is_renamed: bool,
-    cover: Option<Cover>,
+    cover: Option<Arc<Cover>>,
 }
 
 impl TempFile {
@@ -51,10 +53,16 @@ impl TempFile {
 
     /// Like `create`, for a folder in a git repository.
     pub fn create_hidden(folder: &Path, purpose: &Path, durability: Durability) -> Result<Self> {
-        let cover = Cover::create(folder, purpose)?;
-        let mut file = Self::create(cover.path(), purpose, durability)?;
-        file.cover = Some(cover);
-        Ok(file)
+        let create_in = |cover: Arc<Cover>| {
+            let mut file = Self::create(cover.path(), purpose, durability)?;
+            file.cover = Some(cover);
+            Ok(file)
+        };
+        // One that is in use may have been deleted, or moved with its folder.
+        match Cover::in_use(folder).map(create_in) {
+            Some(Ok(file)) => Ok(file),
+            _ => create_in(Cover::create(folder, purpose)?),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -114,7 +122,7 @@ impl TempFile {
         self.flush_and_close(file)?;
         os::rename(&self.path, target).during("rename", target)?;
         self.is_renamed = true;
-        // It goes before the folder is flushed, or a power cut would bring it back.
+        // Its last user removes it before the folder is flushed, or a power cut would bring it back.
         self.cover = None;
         Ok(())
     }
