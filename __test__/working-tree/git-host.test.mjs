@@ -49,7 +49,7 @@ test.each(['full', 'relaxed'])(
 test.skipIf(isWindows)('no script runs during any command that may take the lock', async () => {
   const { store } = repository();
   const folder = wrapGit(`
-    case "$GIT_INDEX_FILE $* " in *tmp_index_*|*" ls-files "*|*" rev-"*) exec "$GIT" "$@";; esac
+    case "$GIT_INDEX_FILE $* " in *tmp_index_*|*" ls-files "*|*" rev-"*|*" hash-object "*) exec "$GIT" "$@";; esac
     touch "$HERE/busy"; sleep 0.05; "$GIT" "$@"; s=$?; rm "$HERE/busy"; exit $s`);
   const seen = new Set();
   const watcher = setInterval(() => seen.add(existsSync(join(folder, 'busy'))), 1);
@@ -178,6 +178,17 @@ describe.skipIf(isWindows)('a large file', () => {
     git('add', '.');
     expect(staged).toBe(git('ls-files', '--stage'));
     expect(readdirSync(join(top, '.git/objects')).filter((it) => it.startsWith('tmp'))).toEqual([]);
+  });
+
+  test('of middling size has its object, filtered, before the stall', async () => {
+    const { store, write, git } = repository({ below: 'kb' });
+    write('.gitattributes', '/-a.txt text');
+    const folder = wrapGit(
+      'case "$*" in *" add "*) "$GIT" count-objects > "$HERE/before";; esac; exec "$GIT" "$@"',
+    );
+    await store.store(content.slice(0, MIB), 'file://-a.txt');
+    expect(readFileSync(join(folder, 'before'), 'utf8')).toMatch(/^1 objects/);
+    expect(git('count-objects')).toMatch(/^1 objects/);
   });
 
   test('that git ignores is refused, and leaves no object', async () => {

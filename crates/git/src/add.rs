@@ -1,12 +1,15 @@
 //! Stages files, and keeps the slow part of that off the caller's thread.
 
 use std::path::Path;
+use std::thread;
 
 use crate::batch::{self, Effect};
 use crate::index::Index;
-use crate::program::{FAILED, literal};
+use crate::program::{self, FAILED, literal};
 use crate::rehearsal::Rehearsal;
+use crate::repository::plain;
 use semiont_disk::error::Result;
+use semiont_disk::parallel;
 use semiont_disk::publish::Durability;
 
 /// The field that an error has if git refused the path because it ignores it.
@@ -16,8 +19,10 @@ pub const IGNORED: &str = "ignored";
 const COMPRESSED_IN_A_STALL: u64 = 256 << 10;
 /// hashes about this much,
 const HASHED_IN_A_STALL: u64 = 4 << 20;
-/// and flushes about this many objects.
-const FLUSHED_IN_A_STALL: usize = 8;
+/// and writes about this many objects.
+const WRITTEN_IN_A_STALL: usize = 16;
+/// Flushes that overlap cost little more than one. Each process takes a few descriptors.
+const MAX_PROCESSES: usize = 4;
 
 /// An outcome for each path, in their order.
 pub fn add_all(index: &Index, paths: &[&Path]) -> Vec<Result<Effect>> {
@@ -37,22 +42,42 @@ pub fn add_all(index: &Index, paths: &[&Path]) -> Vec<Result<Effect>> {
 }
 
 fn add(index: &Index, paths: &[&Path]) -> Result<()> {
-    let files: Vec<_> =
-        paths.iter().filter_map(|path| path.symlink_metadata().ok()).filter(|it| !it.is_dir()).collect();
-    let bytes = files.iter().fold(0, |sum: u64, file| sum.saturating_add(file.len()));
-    let has_many_flushes = index.durability == Durability::Full && paths.len() > FLUSHED_IN_A_STALL;
+    let size_of = |path: &Path| path.symlink_metadata().ok().filter(|it| it.is_file()).map(|it| it.len());
+    let (files, sizes): (Vec<_>, Vec<_>) =
+        paths.iter().filter_map(|&path| Some((path, size_of(path)?))).unzip();
+    let bytes = sizes.into_iter().fold(0, u64::saturating_add);
     let command = index.writing(&["add", "--"], paths.iter().map(|path| literal(path)));
-    if bytes > COMPRESSED_IN_A_STALL || has_many_flushes {
-        match Rehearsal::of(index, &command) {
-            Ok(rehearsal) if bytes > HASHED_IN_A_STALL && files.len() == paths.len() => {
-                if let Some(entries) = rehearsal.entries(paths) {
-                    return index.change(index.writing(&["update-index", "--add", "--replace"], entries));
-                }
+    if bytes > HASHED_IN_A_STALL {
+        match Rehearsal::of(index, &command).map(|rehearsal| rehearsal.entries(paths)) {
+            Ok(Some(entries)) if !paths.iter().any(|path| path.is_dir()) => {
+                return index.change(index.writing(&["update-index", "--add", "--replace"], entries));
             }
             Err(error) if error.code == FAILED && paths.len() > 1 => return Err(error),
             // The real command finds its objects stored, or has the last word on what is wrong.
             _ => {}
         }
+    } else if bytes > COMPRESSED_IN_A_STALL || files.len() > WRITTEN_IN_A_STALL {
+        store_objects(index, &files);
     }
     index.change(command)
+}
+
+/// Leaves `git add` only the hashing. What fails here, that command does again and reports.
+fn store_objects(index: &Index, files: &[&Path]) {
+    let processes = if index.durability == Durability::Full {
+        MAX_PROCESSES
+    } else {
+        parallel::cores().min(MAX_PROCESSES)
+    };
+    let start = plain(&index.repository.start);
+    thread::scope(|scope| {
+        for share in files.chunks(files.len().div_ceil(processes).max(WRITTEN_IN_A_STALL / 2)) {
+            // Only by a relative path does this command find the file's filters.
+            let relative =
+                share.iter().filter_map(|file| Some(plain(file).strip_prefix(&start).ok()?.into()));
+            let command = index.writing(&["hash-object", "-w", "--"], relative);
+            let store = move || program::run(&index.repository, &index.repository.root, &command);
+            let _ = thread::Builder::new().spawn_scoped(scope, store);
+        }
+    });
 }

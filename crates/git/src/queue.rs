@@ -6,6 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, mpsc};
 use std::thread;
+use std::time::Duration;
 
 use parking_lot::Mutex;
 
@@ -21,6 +22,10 @@ use semiont_disk::publish::Durability;
 /// The caller's address, and the root.
 type Key = (usize, Arc<Path>);
 type Work = Box<dyn FnOnce(Result<&Index>) + Send>;
+
+/// A command costs several of these pauses, so in a crowd it pays to wait for calls that are close behind.
+const GATHERING_PAUSE: Duration = Duration::from_millis(1);
+const MAX_PAUSES: usize = 10;
 
 /// A line is here exactly while its thread runs.
 static LINES: Mutex<BTreeMap<Key, VecDeque<(Git, Job)>>> = Mutex::new(BTreeMap::new());
@@ -110,10 +115,15 @@ impl Git {
     }
 
     fn serve_line(&self) {
+        let mut was_crowded = false;
         while let Some((git, job)) = self.next_job() {
             // A panic must not strand the rest of the line.
             let _ = panic::catch_unwind(AssertUnwindSafe(|| match job {
-                Job::Shared(first) => git.run_together(first),
+                Job::Shared(first) => {
+                    let calls = git.gather(first, was_crowded);
+                    was_crowded = calls.len() > 1;
+                    git.run_together(calls);
+                }
                 Job::Alone(work) => {
                     work(git.caller.check().map(|()| git.index()).as_ref().map_err(Error::clone))
                 }
@@ -135,15 +145,26 @@ impl Git {
         Index::new(repository, self.durability, Arc::clone(&self.caller))
     }
 
-    fn run_together(&self, first: Request) {
-        let index = self.index();
-        // By then the caller has worked off what it had in hand, and those calls can join.
-        let _ = self.caller.run(|| Ok(()));
-        let verb = first.verb.clone();
+    /// A call that comes alone never waits.
+    fn gather(&self, first: Request, was_crowded: bool) -> Vec<Request> {
         let mut calls = vec![first];
-        calls.extend(self.take_alike(&verb));
+        for pauses in 0..MAX_PAUSES {
+            // By then the caller has worked off what it had in hand, and those calls can join.
+            let _ = self.caller.run(|| Ok(()));
+            let joined = self.take_alike(&calls[0].verb);
+            if joined.is_empty() && (pauses > 0 || !was_crowded) {
+                break;
+            }
+            calls.extend(joined);
+            thread::sleep(GATHERING_PAUSE);
+        }
+        calls
+    }
+
+    fn run_together(&self, calls: Vec<Request>) {
+        let index = self.index();
         let paths: Vec<_> = calls.iter().flat_map(|call| &call.paths).map(PathBuf::as_path).collect();
-        let outcomes = panic::catch_unwind(AssertUnwindSafe(|| match &verb {
+        let outcomes = panic::catch_unwind(AssertUnwindSafe(|| match &calls[0].verb {
             Verb::Add => add_all(&index, &paths),
             Verb::Remove(options) => remove_all(&index, &paths, options),
         }));
