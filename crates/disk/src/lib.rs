@@ -5,6 +5,7 @@ pub mod caller;
 pub mod cancel;
 pub mod error;
 pub mod job;
+pub mod lock;
 pub mod names;
 pub mod os;
 pub mod parallel;

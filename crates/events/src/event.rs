@@ -7,7 +7,7 @@ use crate::lines::excerpt;
 use crate::problem::LogProblemKind as Kind;
 use semiont_store::checksum::Checksum;
 
-const MAX_NESTING: usize = 512;
+pub const MAX_NESTING: usize = 512;
 const CONFLICT_MARKERS: [&[u8]; 4] = [b"<<<<<<<", b"|||||||", b"=======", b">>>>>>>"];
 const DIGITS: usize = 64;
 
@@ -24,6 +24,15 @@ pub type Refusal = (Kind, String);
 
 impl<'a> Event<'a> {
     pub fn parse(line: &'a [u8]) -> Result<Self, Refusal> {
+        let event = Self::parse_any(line)?;
+        if event.name.is_empty() && event.body.text("type").is_none() {
+            return Err(invalid("is not an event, as it has no type", line));
+        }
+        Ok(event)
+    }
+
+    /// Takes any object for an event, as Semiont does. Without a type, its name is empty.
+    pub fn parse_any(line: &'a [u8]) -> Result<Self, Refusal> {
         let mut members = parse_object(line)?;
         let metadata = members.get("metadata");
         let body = match members.object("event") {
@@ -34,8 +43,16 @@ impl<'a> Event<'a> {
                 members
             }
         };
-        let name = body.text("type").ok_or_else(|| invalid("is not an event, as it has no type", line))?;
-        Ok(Self { name, body, metadata })
+        Ok(Self { name: body.text("type").unwrap_or_default(), body, metadata })
+    }
+
+    /// One of its own fields, as JSON.
+    pub fn field(&self, name: &str) -> Option<&'a str> {
+        self.body.raw(name)
+    }
+
+    pub fn sequence_number(&self) -> Option<f64> {
+        self.metadata().get("sequenceNumber")?.parse().ok().filter(|number: &f64| number.is_finite())
     }
 
     pub fn payload(&self) -> Object<'a> {

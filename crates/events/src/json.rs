@@ -19,8 +19,17 @@ impl<'a> Object<'a> {
 
     /// As in JavaScript, the last of two equal keys wins. Null counts as absent.
     pub fn get(&self, name: &str) -> Option<&'a str> {
-        let (_, value) = self.0.iter().rfind(|(key, _)| *decode(key.get()) == *name.as_bytes())?;
-        Some(value.get()).filter(|json| *json != "null")
+        self.raw(name).filter(|json| *json != "null")
+    }
+
+    /// Like `get`, but null is a value.
+    pub fn raw(&self, name: &str) -> Option<&'a str> {
+        self.0.iter().rfind(|(key, _)| spells(key.get(), name)).map(|(_, value)| value.get())
+    }
+
+    /// Each key as a string literal, with its value.
+    pub fn members(&self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.0.iter().map(|(key, value)| (key.get(), value.get()))
     }
 
     pub fn object(&self, name: &str) -> Option<Self> {
@@ -40,12 +49,12 @@ impl<'a> Object<'a> {
     }
 
     pub fn remove(&mut self, name: &str) {
-        self.0.retain(|(key, _)| *decode(key.get()) != *name.as_bytes());
+        self.0.retain(|(key, _)| !spells(key.get(), name));
     }
 
     /// A copy in which a member has another value, in the same place.
     pub fn with(&self, name: &str, value: &'a RawValue) -> Self {
-        let is_named = |key: &RawValue| *decode(key.get()) == *name.as_bytes();
+        let is_named = |key: &RawValue| spells(key.get(), name);
         Self(self.0.iter().map(|&(key, old)| (key, if is_named(key) { value } else { old })).collect())
     }
 
@@ -90,6 +99,39 @@ impl<'a> Visitor<'a> for Members {
     }
 }
 
+/// The items of an array.
+pub fn items(json: &str) -> Option<Vec<&str>> {
+    let items: Vec<&RawValue> = serde_json::from_str(json).ok()?;
+    Some(items.into_iter().map(RawValue::get).collect())
+}
+
+/// Whether a string literal has the value `name`, which needs no escape.
+pub fn spells(literal: &str, name: &str) -> bool {
+    let inner = &literal.as_bytes()[1..literal.len() - 1];
+    let could_be_escaped = inner.len() > name.len() && inner.contains(&b'\\');
+    inner == name.as_bytes() || (could_be_escaped && *decode(literal) == *name.as_bytes())
+}
+
+/// The UTF-16 units of a string literal, as JavaScript sees them.
+pub fn utf16(literal: &str) -> Vec<u16> {
+    let (bytes, mut units) = (decode(literal), Vec::new());
+    let mut rest = &bytes[..];
+    while let Some(chunk) = rest.utf8_chunks().next() {
+        units.extend(chunk.valid().encode_utf16());
+        rest = &rest[chunk.valid().len()..];
+        units.extend(surrogate(rest));
+        rest = rest.get(3..).unwrap_or_default();
+    }
+    units
+}
+
+/// The string literal for text as `decode` gives it.
+pub fn quote(text: impl AsRef<[u8]>) -> String {
+    let mut output = Vec::new();
+    write_string(text.as_ref(), &mut output);
+    String::from_utf8_lossy(&output).into_owned()
+}
+
 /// Stops at the first level too many, and does not need the text to be valid.
 pub fn nests_deeper_than(json: &str, limit: usize) -> bool {
     if memchr::memchr2_iter(b'{', b'[', json.as_bytes()).nth(limit).is_none() {
@@ -107,7 +149,7 @@ pub fn nests_deeper_than(json: &str, limit: usize) -> bool {
 }
 
 /// Splits into strings, punctuation and bare words, and drops the space between them.
-fn tokens(mut json: &str) -> impl Iterator<Item = &str> {
+pub fn tokens(mut json: &str) -> impl Iterator<Item = &str> {
     let is_punctuation = |byte: u8| matches!(byte, b'{' | b'}' | b'[' | b']' | b',' | b':');
     let ends_word = move |byte: u8| is_punctuation(byte) || byte == b'"' || byte.is_ascii_whitespace();
     iter::from_fn(move || {
@@ -135,7 +177,7 @@ fn string_length(json: &[u8]) -> usize {
 }
 
 /// The value of a valid string literal, as UTF-8 in which half a pair is encoded like a character.
-fn decode(literal: &str) -> Cow<'_, [u8]> {
+pub fn decode(literal: &str) -> Cow<'_, [u8]> {
     struct Bytes;
     impl Visitor<'_> for Bytes {
         type Value = Vec<u8>;
@@ -161,8 +203,12 @@ fn surrogate(bytes: &[u8]) -> Option<u16> {
     Some(0xd000 | u16::from(middle & 0x3f) << 6 | u16::from(low & 0x3f))
 }
 
-fn write_token(token: &str, output: &mut Vec<u8>) {
+/// Writes one of the `tokens` of valid JSON as `JSON.stringify` would.
+pub fn write_token(token: &str, output: &mut Vec<u8>) {
     match token.as_bytes()[0] {
+        b'0'..=b'9' if token.len() < 16 && token.bytes().all(|byte| byte.is_ascii_digit()) => {
+            output.extend(token.as_bytes());
+        }
         b'"' if token.contains('\\') => write_string(&decode(token), output),
         b'-' | b'0'..=b'9' => match token.parse::<f64>() {
             Ok(number) if number.is_finite() => output.extend(ryu_js::Buffer::new().format(number).bytes()),

@@ -1,7 +1,7 @@
 //! Semiont's event logs: finds them in every layout and reads them as a stream.
 
 mod event;
-mod json;
+pub mod json;
 pub mod lines;
 mod litter;
 mod log;
@@ -13,10 +13,10 @@ mod search;
 use std::collections::HashSet;
 use std::path::Path;
 
-pub use event::{Event, checksums_in, hex_runs};
+pub use event::{Event, MAX_NESTING, checksums_in, hex_runs};
 pub use json::Object;
 pub use litter::is_litter;
-pub use log::{Item, Log, SYSTEM_LOG};
+pub use log::{Item, Log, SYSTEM_LOG, file_name, file_number};
 pub use problem::{LogProblem, LogProblemKind};
 pub use project::{NO_LOG, Project, STORE_FOLDER, STORE_FOLDERS, has_semiont_folder, is_behind_dead_link};
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
 
-use encoding_rs::{UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::{DecodeReaderBytes, DecodeReaderBytesBuilder};
 
 pub const MAX_LINE_MIB: usize = 64;
@@ -31,14 +31,8 @@ impl<R: Read> Lines<R> {
     pub fn new(mut source: R) -> io::Result<Self> {
         let mut start = Vec::with_capacity(2);
         source.by_ref().take(2).read_to_end(&mut start)?;
-        // Logs and lists begin with ASCII, so UTF-16 shows even without its mark.
-        let unmarked = match start[..] {
-            [1..=0x7f, 0] => Some(UTF_16LE),
-            [0, 1..=0x7f] => Some(UTF_16BE),
-            _ => None,
-        };
         let decoded = DecodeReaderBytesBuilder::new()
-            .encoding(unmarked)
+            .encoding(unmarked_encoding(&start))
             .utf8_passthru(true)
             .build(Cursor::new(start).chain(source));
         Ok(Self {
@@ -74,6 +68,41 @@ impl<R: Read> Lines<R> {
                 return Ok(Some((self.number, Line::Text(trim(&self.line)))));
             }
         }
+    }
+
+    /// Passes over the rest of a line that was too long.
+    pub fn skip_rest(&mut self) -> io::Result<()> {
+        let number = self.number;
+        while let Some((_, Line::TooLong)) = self.next_line()? {}
+        self.number = number;
+        Ok(())
+    }
+}
+
+/// A whole file as text, without its marks. Nothing if it is not Unicode.
+pub fn whole_text(bytes: Vec<u8>) -> Option<String> {
+    let marked = Encoding::for_bom(&bytes);
+    let mut text = match marked.or_else(|| Some((unmarked_encoding(bytes.get(..2)?)?, 0))) {
+        Some((encoding, mark)) => {
+            encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?.into_owned()
+        }
+        None => String::from_utf8(bytes).ok()?,
+    };
+    text.truncate(text.len() - usize::from(text.as_bytes().ends_with(CONTROL_Z)));
+    Some(text)
+}
+
+/// Whether text with these first two bytes is read as UTF-16.
+pub fn is_utf16(start: &[u8]) -> bool {
+    matches!(start, [0xff, 0xfe] | [0xfe, 0xff]) || unmarked_encoding(start).is_some()
+}
+
+/// Logs and lists begin with ASCII, so UTF-16 shows even without its mark.
+fn unmarked_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    match start {
+        [1..=0x7f, 0] => Some(UTF_16LE),
+        [0, 1..=0x7f] => Some(UTF_16BE),
+        _ => None,
     }
 }
 

@@ -35,14 +35,24 @@ pub(crate) struct LogFile {
     is_copy: bool,
 }
 
+pub fn file_name(number: u64) -> String {
+    format!("events-{number:06}.jsonl")
+}
+
+/// Nothing for a name that is not a log file's, such as that of a copy.
+pub fn file_number(name: &str) -> Option<u32> {
+    let digits = name.strip_prefix("events-")?.strip_suffix(".jsonl")?;
+    digits.parse().ok().filter(|_| !digits.starts_with('+'))
+}
+
 impl LogFile {
     pub(crate) fn recognize(path: PathBuf) -> Option<Self> {
         let name = path.file_name()?.to_string_lossy();
         // iCloud leaves `.events-000001.jsonl.icloud` in the place of a file that it has taken away.
         let evicted = name.strip_prefix('.').filter(|name| name.ends_with(".icloud"));
         let numbered = evicted.unwrap_or(&name).strip_prefix("events-")?;
-        let (digits, ending) = numbered.split_at(numbered.bytes().take_while(u8::is_ascii_digit).count());
-        let (number, is_copy) = (digits.parse().ok()?, ending != ".jsonl");
+        let digits = &numbered[..numbered.bytes().take_while(u8::is_ascii_digit).count()];
+        let (number, is_copy) = (digits.parse().ok()?, file_number(&name).is_none());
         // A user's `events-2024.csv` is no copy of a log.
         (!is_copy || digits.len() == 6).then_some(Self { number, path, is_copy })
     }
@@ -99,7 +109,7 @@ fn skim(files: &[(u32, PathBuf)], job: &Job, checksums: &mut HashSet<Checksum>) 
 }
 
 fn missing(number: u64, witness: &Path) -> Item<'static> {
-    let path = witness.with_file_name(format!("events-{number:06}.jsonl"));
+    let path = witness.with_file_name(file_name(number));
     let witness = witness.file_name().unwrap_or_default().display();
     let message = format!("The file is missing, though {witness} is there");
     Item::Problem(LogProblem::new(Kind::MissingLog, &path, None, message))

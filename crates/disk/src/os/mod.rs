@@ -15,6 +15,10 @@ pub use windows::*;
 mod errors;
 pub use errors::name_error;
 
+#[cfg_attr(unix, path = "unix_files.rs")]
+#[cfg_attr(windows, path = "windows_files.rs")]
+pub mod files;
+
 #[cfg_attr(unix, path = "unix_process.rs")]
 #[cfg_attr(windows, path = "windows_process.rs")]
 pub mod process;

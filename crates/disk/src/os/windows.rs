@@ -9,12 +9,12 @@ use std::{io, thread};
 
 use super::Identity;
 
-const DELETE: u32 = 0x0001_0000;
-const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
-const FILE_SHARE_READ_AND_WRITE: u32 = 0b11;
+pub(super) const DELETE: u32 = 0x0001_0000;
+pub(super) const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+pub(super) const FILE_SHARE_READ_AND_WRITE: u32 = 0b11;
 const ERROR_INVALID_FUNCTION: i32 = 1;
 const ERROR_ACCESS_DENIED: i32 = 5;
-const ERROR_SHARING_VIOLATION: i32 = 32;
+pub(super) const ERROR_SHARING_VIOLATION: i32 = 32;
 const ERROR_NOT_SUPPORTED: i32 = 50;
 
 /// Windows drops a final dot or space and reads `:` as a drive, which would name another folder.

@@ -127,6 +127,24 @@ impl TempFile {
         Ok(())
     }
 
+    /// Atomically makes it the content of `target`, for a file that can be made again. No name is
+    /// flushed. ext4 starts writing a file out when it is renamed over another, but not when the
+    /// two are swapped, which takes a third of the time.
+    pub fn replace(mut self, target: &Path) -> Result<()> {
+        let file = self.take_file()?;
+        self.flush_and_close(file)?;
+        if os::files::swap(&self.path, target) {
+            self.is_renamed = fs::remove_file(&self.path).is_ok();
+            // What was there is no file, so it goes back, and the rename says what is wrong.
+            if self.is_renamed || !os::files::swap(&self.path, target) {
+                return Ok(());
+            }
+        }
+        os::rename(&self.path, target).during("rename", target)?;
+        self.is_renamed = true;
+        Ok(())
+    }
+
     fn flush_and_close(&self, file: File) -> Result<()> {
         if self.durability == Durability::Full {
             os::flush_file(&file).during("fsync", &self.purpose)?;
