@@ -1,8 +1,8 @@
 // One step of scale.mjs. It prints its time and its memory as JSON.
 
 import { randomBytes } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { FilesystemRepresentationStore } from 'semiont-content-native';
+import { peakMemory } from '../common/bench/harness.mjs';
 
 const [, , step = '', basePath = '', amount] = process.argv;
 const expected = Number(amount);
@@ -39,13 +39,6 @@ const STEPS = {
     return checked - corrupt.length;
   },
 };
-
-/** @type {() => number} */
-function peakMemory() {
-  // On Linux, maxRSS starts at the size of the parent.
-  if (process.platform !== 'linux') return 1024 * process.resourceUsage().maxRSS;
-  return 1024 * Number(readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\s*(\d+)/)?.[1]);
-}
 
 const [before, start] = [process.memoryUsage.rss(), performance.now()];
 const actual = await STEPS[step]?.();

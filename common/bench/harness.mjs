@@ -1,7 +1,7 @@
 // Times contenders in turn, so that a change in the machine's mood hits them all alike.
 
 import { execFileSync } from 'node:child_process';
-import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 
 /**
@@ -107,4 +107,11 @@ export function warmMemory(folder) {
  */
 export function settleDisk() {
   if (process.platform !== 'win32') execFileSync('sync');
+}
+
+/** @type {() => number} */
+export function peakMemory() {
+  // On Linux, maxRSS starts at the size of the parent.
+  if (process.platform !== 'linux') return 1024 * process.resourceUsage().maxRSS;
+  return 1024 * Number(readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\s*(\d+)/)?.[1]);
 }

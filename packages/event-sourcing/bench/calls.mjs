@@ -1,0 +1,152 @@
+// Appends, rebuilds and reads, beside the baseline. Each contender has a project of its own.
+
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { createEventStore, FilesystemViewStorage } from 'semiont-event-sourcing-native';
+import { compare, inFlight, settleDisk } from '../../../common/bench/harness.mjs';
+import { duration, printTable, ratio } from '../../../common/bench/report.mjs';
+import { Baseline } from './baseline.mjs';
+import { check, creation, EVENTS_PER_RESOURCE, marking, projectAt, resourceIds, writeLogs } from './data.mjs';
+
+/**
+ * @import { EventInput, Project } from 'semiont-event-sourcing-native'
+ * @import { Settings, Timing, Work } from '../../../common/bench/harness.mjs'
+ *
+ * @typedef {object} Contender
+ * @property {Project} project
+ * @property {(event: EventInput) => Promise<unknown>} appendEvent
+ * @property {(id: string) => Promise<unknown[]>} getEvents
+ * @property {() => Promise<void>} rebuildAll
+ */
+
+/** @type {(project: Project, durability: 'full' | 'relaxed') => Contender} */
+function ours(project, durability) {
+  const store = createEventStore(project, undefined, undefined, { durability });
+  return {
+    project,
+    appendEvent: (event) => store.appendEvent(event),
+    getEvents: (id) => store.log.getEvents(id),
+    rebuildAll: () => store.views.rebuildAll(store.log),
+  };
+}
+
+/** @type {(folder: string, usesGit?: boolean) => Record<'baseline' | 'ours' | 'relaxed', Contender>} */
+function contendersIn(folder, usesGit = false) {
+  function newProject() {
+    const root = mkdtempSync(join(folder, 'project-'));
+    if (usesGit) execFileSync('git', ['init', '-q', root]);
+    return projectAt(root, usesGit);
+  }
+  const project = newProject();
+  return {
+    baseline: Object.assign(new Baseline(project), { project }),
+    ours: ours(newProject(), 'full'),
+    relaxed: ours(newProject(), 'relaxed'),
+  };
+}
+
+/** @type {(contenders: Record<string, Contender>, workOf: (contender: Contender) => Work) => Record<string, Work>} */
+function workFor(contenders, workOf) {
+  return Object.fromEntries(Object.entries(contenders).map(([name, it]) => [name, workOf(it)]));
+}
+
+/** @type {(contender: Contender, id: string, version: number) => Promise<void>} */
+async function checkView({ project }, id, version) {
+  check('Events in a view', (await new FilesystemViewStorage(project).get(id))?.annotations.version, version);
+}
+
+const COLUMNS = ['Work', 'Baseline', 'Ours', 'Ratio'];
+const APPEND_COLUMNS = [...COLUMNS, 'Ours, relaxed', 'Ratio'];
+
+/** @type {(label: string, timings: Record<string, Timing>, calls?: number) => string[]} */
+function row(label, { baseline, ...others }, calls = 1) {
+  const cells = Object.values(others).flatMap(({ wall }) => [
+    duration(wall, calls),
+    ratio(baseline?.wall, wall),
+  ]);
+  return [label, duration(baseline?.wall, calls), ...cells];
+}
+
+/** @type {(settings: Settings) => Promise<void>} */
+export async function appends({ folder, isQuick }) {
+  const rows = [];
+  for (const usesGit of [false, true]) {
+    for (const lanes of [1, 64]) {
+      const contenders = contendersIn(folder, usesGit);
+      const [perResource, resources] = [isQuick ? 1 : usesGit ? 2 : 10, lanes === 1 ? 16 : lanes];
+      let round = 0;
+      const prepare = async () => {
+        const ids = resourceIds(isQuick ? 4 : resources, String(round++));
+        for (const it of Object.values(contenders))
+          await inFlight(64, ids, (id) => it.appendEvent(creation(id)));
+        return workFor(contenders, (contender) => async () => {
+          await inFlight(lanes, ids, async (id) => {
+            for (let step = 0; step < perResource; step++) await contender.appendEvent(marking(id));
+          });
+          return () => Promise.all(ids.map((id) => checkView(contender, id, 1 + perResource)));
+        });
+      };
+      const label = `${lanes === 1 ? 'One at a time' : '64 in flight'}${usesGit ? ', with git' : ''}`;
+      const timings = await compare(isQuick ? 1 : usesGit ? 5 : 9, prepare, settleDisk);
+      rows.push(row(label, timings, perResource * (isQuick ? 4 : resources)));
+    }
+  }
+  printTable('Appends', APPEND_COLUMNS, rows);
+}
+
+/** @type {(settings: Settings) => Promise<void>} */
+export async function largeView({ folder, isQuick }) {
+  const rows = [];
+  const calls = 5;
+  for (const annotations of isQuick ? [50] : [1000, 5000]) {
+    const contenders = contendersIn(folder);
+    for (const contender of Object.values(contenders)) {
+      writeLogs(contender.project, ['large'], annotations + 1);
+      await contender.rebuildAll();
+    }
+    let version = annotations + 1;
+    const prepare = () => {
+      version += calls;
+      return workFor(contenders, (contender) => async () => {
+        for (let call = 0; call < calls; call++) await contender.appendEvent(marking('large'));
+        return () => checkView(contender, 'large', version);
+      });
+    };
+    const timings = await compare(isQuick ? 1 : 7, prepare, settleDisk);
+    rows.push(row(`${annotations.toLocaleString('en')} annotations`, timings, calls));
+  }
+  printTable('One append to a large view', APPEND_COLUMNS, rows);
+}
+
+/** @type {(settings: Settings) => Promise<void>} */
+export async function rebuilds({ folder, isQuick }) {
+  const { relaxed, ...contenders } = contendersIn(folder);
+  const ids = resourceIds(isQuick ? 20 : 2000);
+  for (const { project } of Object.values(contenders)) writeLogs(project, ids, EVENTS_PER_RESOURCE);
+  const rows = [];
+  for (const isWiped of [true, false]) {
+    const prepare = () =>
+      workFor(contenders, (contender) => {
+        if (isWiped) rmSync(contender.project.stateDir, { recursive: true, force: true });
+        return async () => {
+          await contender.rebuildAll();
+          return () => inFlight(8, ids, (id) => checkView(contender, id, EVENTS_PER_RESOURCE));
+        };
+      });
+    const timings = await compare(isQuick ? 1 : 3, prepare, settleDisk);
+    rows.push(row(isWiped ? 'From nothing' : 'With nothing changed', timings));
+  }
+  printTable(`rebuildAll of ${ids.length.toLocaleString('en')} resources`, COLUMNS, rows);
+}
+
+/** @type {(settings: Settings) => Promise<void>} */
+export async function reads({ folder, isQuick }) {
+  const { relaxed, ...contenders } = contendersIn(folder);
+  const length = isQuick ? 50 : 5000;
+  for (const { project } of Object.values(contenders)) writeLogs(project, ['long'], length);
+  const prepare = () =>
+    workFor(contenders, (it) => async () => check('Events', (await it.getEvents('long')).length, length));
+  const timings = await compare(isQuick ? 1 : 21, prepare);
+  printTable('getEvents', COLUMNS, [row(`${length.toLocaleString('en')} events`, timings)]);
+}

@@ -1,0 +1,28 @@
+import api from './index.js';
+
+export const {
+  applyEntityTypeAdded,
+  applyTagSchemaAdded,
+  createEventStore,
+  EventBus,
+  EventLog,
+  EventQuery,
+  EventStorage,
+  EventStore,
+  EventSubscriptions,
+  EventValidator,
+  FilesystemViewStorage,
+  generateAnnotationId,
+  getEventSubscriptions,
+  getShardPath,
+  jumpConsistentHash,
+  listStorageUriEntries,
+  removeStorageUriEntry,
+  resolveStorageUri,
+  ResourceNotFoundError,
+  sha256,
+  ViewManager,
+  ViewMaterializer,
+  wrapEventReadError,
+  writeStorageUriEntry,
+} = api;
