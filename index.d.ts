@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 // Content-addressed stores
 
 /** Bytes, or a string that is stored as UTF-8. */
-export type Content = string | ArrayBufferView;
+export type Content = string | ArrayBufferView | ArrayBufferLike;
 
 /** What a caller says about content. None of it is written to disk. */
 export interface RepresentationMetadata {

@@ -14,13 +14,20 @@ export function checksum(value: unknown): string {
   return string('checksum', value);
 }
 
-/** A string as it is, and any view as its bytes. Views of other realms count too. */
+/** Views and buffers of other realms count too. */
+export function isBinary(value: unknown): value is ArrayBufferView | ArrayBufferLike {
+  return ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value);
+}
+
+/** A string as it is, and anything binary as its bytes. */
 export function content(name: string, value: unknown): string | Uint8Array {
   if (typeof value === 'string') return value;
-  if (!ArrayBuffer.isView(value)) throw wrongType(name, 'a string, a Buffer or a typed array', value);
+  if (!isBinary(value)) throw wrongType(name, 'a string, a Buffer, a typed array or an ArrayBuffer', value);
   if (types.isUint8Array(value) && value.length > 0) return value;
   try {
-    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+    return ArrayBuffer.isView(value)
+      ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+      : new Uint8Array(value, 0, value.byteLength);
   } catch {
     // It would pass for empty content, and the caller would think the bytes safe.
     throw codedError('ERR_INVALID_STATE', `${name} has no bytes, since its buffer was transferred`);

@@ -68,6 +68,8 @@ export declare class NativeStore {
   putFile(path: string, filename: string, mediaType?: string | undefined | null, limits?: Limits | undefined | null, control?: Control | undefined | null): Promised<Json<Ingested>>
   /** `end` is exclusive. */
   open(checksum: string, mediaType: string, start?: number | undefined | null, end?: number | undefined | null, control?: Control | undefined | null): Promised<Opened>
+  /** Like `open`, on this thread. It gives nothing if it would have to wait, or on any failure. */
+  openCached(checksum: string, mediaType: string): Opened | null
   stat(checksum: string, mediaType: string): Promised<Json<Entry | undefined | null>>
   find(checksum: string): Promised<Json<Array<Entry>>>
   remove(checksum: string, mediaType: string): Promised<boolean>

@@ -4,6 +4,7 @@ import type * as api from '../index.js';
 import * as check from './arguments.js';
 import { jobOptions, runJob } from './control.js';
 import { isDownload, readStream, readWhole } from './download.js';
+import { inlineOr } from './inline.js';
 import { type NativeStore, native, parse } from './native.js';
 import { drain, openSource } from './sources.js';
 import { StoreLog } from './store-log.js';
@@ -57,7 +58,10 @@ export class NativeContentStore implements api.ContentStore {
     let path: string;
     try {
       const { handle } = this[PARTS];
-      const opened = await handle.open(checksum, mediaType);
+      const opened = await inlineOr(
+        () => handle.openCached(checksum, mediaType),
+        () => handle.open(checksum, mediaType),
+      );
       path = opened[1];
       content = isDownload(opened[0])
         ? await readWhole(opened[0], path, 'Use retrieveStream').catch(async (error) => {

@@ -33,7 +33,7 @@ export function detectMediaType(file: {
   filename?: string | undefined;
   content?: Content | undefined;
 }): string {
-  if (ArrayBuffer.isView(file)) throw wrongType('file', 'an object such as { content }', file);
+  if (check.isBinary(file)) throw wrongType('file', 'an object such as { content }', file);
   const filename = check.optional(check.string, 'filename', check.object('file', file).filename);
   const content = check.optional(check.content, 'content', file.content);
   const bytes = typeof content === 'string' ? Buffer.from(content.slice(0, HEAD)) : content;

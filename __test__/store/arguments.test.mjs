@@ -22,12 +22,13 @@ describe('a call with bad input rejects, names the cause and writes nothing', ()
     [
       (store) => store.store(null, TEXT),
       TYPE,
-      'content must be a string, a Buffer or a typed array, but is null',
+      'content must be a string, a Buffer, a typed array or an ArrayBuffer, but is null',
     ],
     [(store) => store.store(42, TEXT), TYPE, 'but is 42'],
     [(store) => store.store({ length: 1 }, TEXT), TYPE, 'content must be'],
-    [(store) => store.store(new ArrayBuffer(1), TEXT), TYPE, 'ArrayBuffer'],
+    [(store) => store.store(new Blob(['x']), TEXT), TYPE, 'Blob'],
     [(store) => store.store(transferred(), TEXT), { code: 'ERR_INVALID_STATE' }, 'transferred'],
+    [(store) => store.store(transferred().buffer, TEXT), { code: 'ERR_INVALID_STATE' }, 'transferred'],
     [(store) => store.store('x'), TYPE, 'metadata must be an object, but is undefined'],
     [(store) => store.store('x', {}), TYPE, 'metadata.mediaType must be a string, but is undefined'],
     [(store) => store.store('x', { mediaType: '.' }), MEDIA_TYPE, '"."'],
@@ -96,6 +97,7 @@ describe('a synchronous function throws for bad input', () => {
     [() => api.suggestExtension(1), TYPE, 'mediaType'],
     [() => api.detectMediaType('a.txt'), TYPE, 'file must be an object'],
     [() => api.detectMediaType(Buffer.from('x')), TYPE, '{ content }'],
+    [() => api.detectMediaType(new ArrayBuffer(1)), TYPE, '{ content }'],
     [() => api.toJsonLd({ checksum: 'abc' }), VALUE, '64 hex digits'],
   ])('%s', (call, kind, words) => {
     expect(call).toThrow(expect.objectContaining({ ...kind, message: expect.stringContaining(words) }));

@@ -7,7 +7,8 @@ import { runInNewContext } from 'node:vm';
 import { MessageChannel, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { failureOf, filesUnder, MIB, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
-import { contentOf, METADATA, openStore, SIZES, TYPE, times } from '../support/workload.mjs';
+import { calculateChecksum, detectMediaType } from '../../index.mjs';
+import { contentOf, METADATA, openStore, openTree, SIZES, TYPE, times } from '../support/workload.mjs';
 
 const sizes = [SIZES.small, SIZES.medium, 20 * MIB];
 
@@ -94,7 +95,7 @@ describe.each(sizes)('content of %i bytes', (size) => {
     expect(await storing).toMatchObject({ checksum, byteSize: size });
   });
 
-  it('is stored from any kind of view', async () => {
+  it('is stored from any kind of view or buffer', async () => {
     const { store } = setUp();
     const padded = Buffer.concat([Buffer.alloc(8, 1), content, Buffer.alloc(8, 2)]);
     const views = [
@@ -103,9 +104,16 @@ describe.each(sizes)('content of %i bytes', (size) => {
       new Uint32Array(padded.buffer, padded.byteOffset + 8, size / 4),
       viewOf(new SharedArrayBuffer(padded.length), padded).subarray(8, -8),
       runInNewContext('new Uint8Array(padded).subarray(8, -8)', { padded }),
+      viewOf(new ArrayBuffer(size), content).buffer,
+      viewOf(new ArrayBuffer(size, { maxByteLength: 2 * size }), content).buffer,
+      viewOf(new SharedArrayBuffer(size), content).buffer,
+      runInNewContext('new Uint8Array(content).buffer', { content }),
     ];
-    for (const view of views)
+    for (const view of views) {
       expect(await store.store(view, METADATA)).toMatchObject({ checksum, byteSize: size });
+      expect(await store.storeStream([view], METADATA)).toMatchObject({ checksum, byteSize: size });
+      expect(calculateChecksum(view)).toBe(checksum);
+    }
     expect(sha256(await store.retrieve(checksum, TYPE))).toBe(checksum);
   });
 });
@@ -120,6 +128,17 @@ it.each(Object.keys(TAKINGS))('content that is %s while it waits for its turn is
   expect((await failure).code).toBe('ERR_INVALID_STATE');
   await ahead;
   expect(filesUnder(base)).toHaveLength(1);
+});
+
+it('an ArrayBuffer is content for a working tree and for detection, and may be empty', async () => {
+  const content = await new Response('%PDF-1.7\n').arrayBuffer();
+  const tree = openTree(temporaryFolder());
+  expect(await tree.store(content, 'file://a.pdf')).toMatchObject({
+    checksum: sha256('%PDF-1.7\n'),
+    byteSize: 9,
+  });
+  expect(detectMediaType({ content })).toBe('application/pdf');
+  expect(await setUp().store.store(new ArrayBuffer(0), METADATA)).toMatchObject({ checksum: sha256('') });
 });
 
 it.each([0, 1, ...sizes])('a result of %i bytes owns its memory and can be transferred', async (size) => {

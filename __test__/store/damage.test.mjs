@@ -33,6 +33,8 @@ describe.each(Object.keys(ROUTES))('%s', (route) => {
 
   it.each(Object.keys(DAMAGE))('repairs a file that %s, which reads reject', async (kind) => {
     const { store, checksum, path } = await setUp();
+    // A read that passed, and the store before it, must not vouch for a later one.
+    await store.retrieve(checksum, TYPE);
     const damaged = DAMAGE[kind](contentFor(route, 1));
     writeFileSync(path, damaged);
     const error = await failureOf(store.retrieve(checksum, TYPE));

@@ -1,6 +1,6 @@
 // System calls that fail, are refused or misbehave, by way of support/shim.rs.
 
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { basename, dirname } from 'node:path';
 import { describe, expect, it } from 'vitest';
@@ -136,6 +136,17 @@ describe.skipIf(!canShim)('shares and other odd disks', () => {
     child.inject({ calls: ['fsync'], times: 1, action });
     expect(await failureOf(store())).toMatchObject({ code: action, syscall: 'fsync' });
     expect(filesUnder(base)).toEqual([]);
+  });
+
+  it.each(routes)('%s makes a duplicate young where a change of time is silently ignored', async (route) => {
+    const { child, plant, store, target, checksum, onDisk } = setUp(route);
+    plant();
+    utimesSync(target, 1000, 1000);
+    child.inject({ calls: ['utimes'], action: 'ignore' });
+    const before = Date.now();
+    await store();
+    expect(statSync(target).mtimeMs).toBeGreaterThan(before - 2000);
+    expect(onDisk()).toBe(checksum);
   });
 
   it('a duplicate whose flush failed is written anew, so that a retry does not trust the cache', async () => {

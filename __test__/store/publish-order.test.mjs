@@ -9,6 +9,8 @@ import { canShim, startShimmedChild } from '../../common/testing/shim.mjs';
 import { contentFor, pathOf, ROUTES } from '../support/workload.mjs';
 
 const SMALL = 'a small store';
+const NO_BIRTH_TIME = [{ calls: ['stat'], action: 'unborn' }];
+const NOR_GENERATION = [...NO_BIRTH_TIME, { calls: ['ioctl'], action: 'ENOTTY' }];
 
 function setUp(route = SMALL) {
   const child = startShimmedChild();
@@ -75,6 +77,8 @@ describe.skipIf(!canShim)('the order of writes', () => {
   it.for([
     ['later', []],
     ['within one tick of the clock', [{ calls: ['stat'], action: 'alike' }]],
+    ['without birth times', NO_BIRTH_TIME],
+    ['without birth times or generations', NOR_GENERATION],
   ])('folders that are deleted and made again %s are flushed again', async ([, rules]) => {
     const { child, base, target, store, steps } = setUp();
     mkdirSync(dirname(target), { recursive: true });
@@ -86,6 +90,22 @@ describe.skipIf(!canShim)('the order of writes', () => {
     child.inject(...rules);
     await store();
     expect(steps('fsync')).toEqual(expect.arrayContaining(folderFlushes(target, base).slice(0, -1)));
+  });
+
+  it.for([
+    ['birth times', []],
+    ['no birth times, as on musl', NO_BIRTH_TIME],
+    ['neither birth times nor generations', NOR_GENERATION],
+  ])('the folders above are flushed once, with %s', async ([, rules]) => {
+    const { child, base, target, store, steps } = setUp();
+    plant(target, contentFor(SMALL, 1));
+    await sleep(50);
+    child.inject(...rules);
+    await store();
+    expect(steps('fsync')).toEqual(expect.arrayContaining(folderFlushes(target, base)));
+    child.inject(...rules);
+    await store();
+    expect(steps('fsync')).toEqual([`fsync ${target}`, `fsync ${dirname(target)}`]);
   });
 
   it('a folder that is replaced during the call is not taken for the one that was opened', async () => {

@@ -2,6 +2,7 @@
 
 import { createCipheriv, hash } from 'node:crypto';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import * as semiont from '../../index.mjs';
 
 export const TYPE = 'text/plain';
@@ -67,6 +68,27 @@ export function storeBy(route, store, seed, metadata = METADATA) {
 export function pickRoute(random) {
   const routes = Object.keys(ROUTES);
   return routes[random(10) === 0 ? 1 + random(routes.length - 1) : 0];
+}
+
+/** Whether `promise` settles with no turn of the event loop, which only an inline read does. */
+export async function settlesInline(promise) {
+  let isSettled = false;
+  const note = () => (isSettled = true);
+  promise.then(note, note);
+  for (let step = 0; step < 50; step++) await null;
+  return isSettled;
+}
+
+/** Reads content `count` times, each in a turn of its own. Gives the hashes, and whether any read was inline. */
+export async function readInTurns(store, checksum, count = 4) {
+  const [hashes, ways] = [new Set(), []];
+  while (ways.length < count) {
+    await nextTurn();
+    const reading = store.retrieve(checksum, TYPE);
+    ways.push(await settlesInline(reading));
+    hashes.add(hash('sha256', await reading));
+  }
+  return { hashes: [...hashes], wasInline: ways.includes(true) };
 }
 
 export function times(count, task) {

@@ -8,10 +8,10 @@ import { packageRoot } from './fixtures.mjs';
 
 const SERVE = fileURLToPath(new URL('serve.mjs', import.meta.url));
 
-/** The process is killed when the test ends. */
-export function startChild({ env, maxOpenFiles } = {}) {
+/** The process is killed when the test ends. `under` is a command that becomes the one after it. */
+export function startChild({ env, maxOpenFiles, under = [] } = {}) {
   const limit = maxOpenFiles ? ['sh', '-c', `ulimit -n ${maxOpenFiles} && exec "$@"`, 'sh'] : [];
-  const [command, ...args] = [...limit, process.execPath, SERVE, packageRoot];
+  const [command, ...args] = [...limit, ...under, process.execPath, SERVE, packageRoot];
   const child = spawn(command, args, {
     env: { ...process.env, SEMIONT_CONTENT_DURABILITY: 'full', ...env },
     stdio: ['ignore', 'pipe', 'pipe', 'ipc'],

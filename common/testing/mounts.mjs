@@ -10,6 +10,7 @@ const FILE_SYSTEMS = {
   ext4: { format: ['-q', '-b', '4096', '-E', 'lazy_itable_init=0'], options: 'loop,commit=1' },
   xfs: { format: ['-q', '-m', 'reflink=1'], options: 'loop,nouuid' },
   btrfs: { format: ['-q'], options: 'loop' },
+  exfat: { format: [] },
 };
 
 /** Skips the suite's tests, with a notice, unless `isMet`. Under CI they fail instead. */
@@ -26,8 +27,12 @@ export function requiresRoot() {
   requires('root on Linux', process.platform === 'linux' && process.getuid() === 0);
 }
 
+export function requiresTool(name) {
+  requires(name, !spawnSync(name, ['-V']).error);
+}
+
 export function requiresFileSystem(type) {
-  requires(`mkfs.${type}`, !spawnSync(`mkfs.${type}`, ['-V']).error);
+  requiresTool(`mkfs.${type}`);
 }
 
 /** Returns a function that unmounts it early. */
@@ -46,6 +51,28 @@ function mount(folder, ...args) {
 
 export function mountTmpfs(size, folder = temporaryFolder()) {
   mount(folder, '-t', 'tmpfs', '-o', `size=${size}`, 'tmpfs');
+  return folder;
+}
+
+/** FUSE file systems. Each has the `tool` that it needs, and a function that mounts one and gives its folder. */
+export const FUSE = {
+  bindfs: { tool: 'bindfs', mount: () => mountFuse('-t', 'fuse.bindfs', temporaryFolder()) },
+  'exfat-fuse': {
+    tool: 'mount.exfat-fuse',
+    mount: () =>
+      mountFuse(
+        '-t',
+        'exfat-fuse',
+        '-o',
+        'loop',
+        makeImage('exfat', join(temporaryFolder(), 'disk'), 64 * MIB),
+      ),
+  },
+};
+
+function mountFuse(...args) {
+  const folder = temporaryFolder();
+  mount(folder, ...args);
   return folder;
 }
 

@@ -37,7 +37,8 @@ export function startShimmedChild() {
   /**
    * Replaces the rules and empties the record. A rule takes the `calls` (by default all) whose path
    * holds `path`, lets `skip` of them pass, and then does `action` so many `times`. An action is an
-   * error code, `alike`, `short`, `overclaim`, `kill`, or `hold`, which lasts until the rules are replaced.
+   * error code, `alike`, `unborn`, `ignore`, `short`, `overclaim`, `kill`, or `hold`, which lasts until
+   * the rules are replaced.
    */
   function inject(...rules) {
     const lines = rules.map(({ calls = [], path = '', skip = 0, times = 1e9, action }) =>

@@ -42,6 +42,10 @@ enum Verdict {
     Fail(c_int),
     /// Gives one inode number and one birth time, which no clock has passed yet, to everything.
     Alike,
+    /// Leaves out the birth time, as on musl or without `statx`.
+    Unborn,
+    /// Reports success and does nothing.
+    Ignore,
     /// Moves half of the bytes, as a system is free to.
     Short,
     /// Claims more bytes than it was given, which makes Rust's `write_all` panic.
@@ -71,6 +75,8 @@ fn apply_rules(call: &str, path: &str) -> Verdict {
     match action.as_str() {
         "" => {}
         "alike" => return Verdict::Alike,
+        "unborn" => return Verdict::Unborn,
+        "ignore" => return Verdict::Ignore,
         "short" => return Verdict::Short,
         "overclaim" => return Verdict::Overclaim,
         // SAFETY: no memory is passed.
@@ -155,6 +161,7 @@ macro_rules! intercept {
         extern "C" fn $name($($argument: $type),*) -> c_int {
             match judge($call, || $path) {
                 Verdict::Fail(number) => fail(number),
+                Verdict::Ignore => 0,
                 _ => real!($name($($argument => $type),*) -> c_int),
             }
         }
@@ -174,6 +181,7 @@ intercept! {
     fchown(file: c_int, user: u32, group: u32) as "chown", opened(file);
     futimens(file: c_int, times: *const c_void) as "utimes", opened(file);
     flock(file: c_int, operation: c_int) as "flock", opened(file);
+    ioctl(file: c_int, request: usize, argument: usize) as "ioctl", opened(file);
     fsync(file: c_int) as "fsync", opened(file);
 }
 
@@ -189,6 +197,7 @@ extern "C" fn close(file: c_int) -> c_int {
 extern "C" fn statx(folder: c_int, path: Text, flags: c_int, mask: u32, out: *mut [u64; 32]) -> c_int {
     const INODE: usize = 4;
     const BIRTH: usize = 10;
+    const HAS_BIRTH: u64 = 0x800;
     // Rust probes for the call with a null path, and asks about a descriptor with an empty one.
     let name = || match (!path.is_null()).then(|| named(path)) {
         Some(name) if name.is_empty() => opened(folder),
@@ -201,20 +210,24 @@ extern "C" fn statx(folder: c_int, path: Text, flags: c_int, mask: u32, out: *mu
     let status = real!(
         statx(folder => c_int, path => Text, flags => c_int, mask => u32, out => *mut [u64; 32]) -> c_int
     );
-    if status == 0 && matches!(verdict, Verdict::Alike) {
+    if status == 0 {
         // SAFETY: the call has just filled this `struct statx`.
         let fields = unsafe { &mut *out };
-        (fields[INODE], fields[BIRTH], fields[BIRTH + 1]) = (1, 1 << 33, 0);
+        match verdict {
+            Verdict::Alike => (fields[INODE], fields[BIRTH], fields[BIRTH + 1]) = (1, 1 << 33, 0),
+            Verdict::Unborn => fields[0] &= !HAS_BIRTH,
+            _ => {}
+        }
     }
     status
 }
 
 fn transfer(call: &str, file: c_int, length: usize, real: impl FnOnce(usize) -> isize) -> isize {
     match judge(call, || opened(file)) {
-        Verdict::Pass | Verdict::Alike => real(length),
         Verdict::Fail(number) => fail(number) as isize,
         Verdict::Short => real(length.div_ceil(2)),
         Verdict::Overclaim => length as isize + (1 << 30),
+        _ => real(length),
     }
 }
 

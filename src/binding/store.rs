@@ -112,6 +112,21 @@ impl NativeStore {
         })
     }
 
+    /// Like `open`, on this thread. It gives nothing if it would have to wait, or on any failure.
+    #[napi]
+    pub fn open_cached(
+        &self,
+        env: &Env,
+        checksum: String,
+        media_type: String,
+    ) -> napi::Result<Option<Opened>> {
+        let cancel = cancel_for(env, None)?;
+        call::now(env, || {
+            let reader = self.store.open_cached(&checksum, &media_type, &cancel);
+            Ok(reader.and_then(|reader| download::hand_over(reader, self.lanes).ok()))
+        })
+    }
+
     #[napi]
     pub fn stat<'env>(
         &self,

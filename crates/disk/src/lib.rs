@@ -11,4 +11,5 @@ pub mod os;
 pub mod parallel;
 pub mod paths;
 pub mod publish;
+pub mod times;
 pub mod turns;

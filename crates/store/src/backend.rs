@@ -24,7 +24,7 @@ pub trait Backend: Send + Sync {
     /// How many files a job should work on at once.
     fn parallelism(&self) -> usize;
 
-    /// How much later than its `modified` an entry may have been stored.
+    /// How much later than its `modified` an entry may have been stored, if that is known.
     fn time_resolution(&self) -> Duration {
         Duration::ZERO
     }
@@ -37,6 +37,12 @@ pub trait Backend: Send + Sync {
 
     /// Opens the part of `range` that exists. `None` means that there is no such content.
     fn open(&self, key: &Key, range: Range<u64>, cancel: &Cancel) -> Result<Option<Box<dyn Source>>>;
+
+    /// Opens all of the content, if that takes no waiting. Until it is paused, the source fails
+    /// where it would have to wait. `None` says nothing about whether the content is there.
+    fn open_cached(&self, _key: &Key) -> Option<Box<dyn Source>> {
+        None
+    }
 
     fn stat(&self, key: &Key, cancel: &Cancel) -> Result<Option<Entry>>;
 

@@ -5,6 +5,9 @@ pub mod backend;
 pub mod checksum;
 pub mod extensions;
 pub mod filesystem;
+mod fingerprint;
+#[cfg(test)]
+mod fingerprint_tests;
 pub mod ingest;
 pub mod jobs;
 pub mod layout;

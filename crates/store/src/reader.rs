@@ -6,6 +6,7 @@ use std::sync::mpsc;
 
 use crate::backend::Source;
 use crate::checksum::{Checksum, Hasher};
+use crate::fingerprint::{self, Fingerprinter};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTEGRITY, IoContext, Result};
 use semiont_disk::os;
@@ -22,6 +23,7 @@ pub struct Reader {
     path: String,
     remaining: u64,
     check: Option<(Checksum, Hasher)>,
+    uses_fingerprints: bool,
     cancel: Cancel,
 }
 
@@ -30,7 +32,20 @@ impl Reader {
     /// A part of the content is not checked.
     pub fn new(source: Box<dyn Source>, path: String, expected: Option<Checksum>, cancel: &Cancel) -> Self {
         let check = expected.filter(|_| source.is_whole()).map(|checksum| (checksum, Hasher::default()));
-        Self { remaining: source.size(), source, path, check, cancel: cancel.clone() }
+        Self {
+            remaining: source.size(),
+            source,
+            path,
+            check,
+            uses_fingerprints: false,
+            cancel: cancel.clone(),
+        }
+    }
+
+    /// Lets a known fingerprint stand in for SHA-256, if one `fill` takes all of the content.
+    /// Content in pieces is gone by the time a mismatch shows, and the error names its SHA-256.
+    pub(crate) fn using_fingerprints(self) -> Self {
+        Self { uses_fingerprints: true, ..self }
     }
 
     pub fn path(&self) -> &str {
@@ -52,11 +67,12 @@ impl Reader {
         let wanted = self.at_most(buffer.len());
         let buffer = &mut buffer[..wanted];
         os::expect_to_fill(buffer);
-        let filled = self.read_and_hash(buffer)?;
-        self.remaining -= filled as u64;
-        if self.remaining == 0 || filled < wanted {
-            self.verify()?;
-        }
+        let has_shortcut = self.uses_fingerprints && wanted as u64 == self.source.size();
+        let expected = self.check.as_ref().map(|(checksum, _)| *checksum);
+        let filled = match expected.filter(|_| has_shortcut).zip(Fingerprinter::new()) {
+            Some((expected, fingerprinter)) => self.read_whole(buffer, expected, fingerprinter)?,
+            None => self.read_part(buffer, |_| ())?,
+        };
         if filled < wanted {
             return Err(io::Error::from(ErrorKind::UnexpectedEof)).during("read", Path::new(&self.path));
         }
@@ -93,26 +109,64 @@ impl Reader {
         usize::try_from(self.remaining).map_or(limit, |remaining| remaining.min(limit))
     }
 
-    fn read_and_hash(&mut self, buffer: &mut [u8]) -> Result<usize> {
+    fn read_whole(
+        &mut self,
+        buffer: &mut [u8],
+        expected: Checksum,
+        mut fingerprinter: Fingerprinter,
+    ) -> Result<usize> {
+        let Some(known) = fingerprint::recall(expected) else {
+            let filled = self.read_part(buffer, |slice| fingerprinter.update(slice))?;
+            fingerprint::remember(expected, fingerprinter.finish());
+            return Ok(filled);
+        };
+        let filled =
+            read_slices(self.source.as_mut(), buffer, &self.cancel, |slice| fingerprinter.update(slice))?;
+        self.remaining -= filled as u64;
+        if fingerprinter.finish() != known {
+            self.verify(expected, Checksum::of(&buffer[..filled]))?;
+        }
+        self.check = None;
+        Ok(filled)
+    }
+
+    /// At the end of the content, it fails unless the SHA-256 is right.
+    fn read_part(&mut self, buffer: &mut [u8], on_slice: impl FnMut(&[u8])) -> Result<usize> {
+        let filled = self.read_and_hash(buffer, on_slice)?;
+        self.remaining -= filled as u64;
+        if let Some((expected, hasher)) = &self.check
+            && (self.remaining == 0 || filled < buffer.len())
+        {
+            self.verify(*expected, hasher.clone().finish())?;
+        }
+        Ok(filled)
+    }
+
+    fn read_and_hash(&mut self, buffer: &mut [u8], mut on_slice: impl FnMut(&[u8])) -> Result<usize> {
         let Self { source, cancel, check, .. } = self;
         let Some((_, hasher)) = check else {
-            return read_slices(source.as_mut(), buffer, cancel, |_| ());
+            return read_slices(source.as_mut(), buffer, cancel, on_slice);
         };
         if buffer.len() < OVERLAP_FROM {
-            return read_slices(source.as_mut(), buffer, cancel, |slice| hasher.update(slice));
+            return read_slices(source.as_mut(), buffer, cancel, |slice| {
+                hasher.update(slice);
+                on_slice(slice);
+            });
         }
         let (sender, slices) = mpsc::channel();
-        parallel::join(
+        let pass_on = move |slice| {
             // A send only fails after the hashing panicked, which `join` passes on.
-            || read_slices(source.as_mut(), buffer, cancel, move |slice| sender.send(slice).unwrap_or(())),
+            sender.send(slice).unwrap_or(());
+            on_slice(slice);
+        };
+        parallel::join(
+            || read_slices(source.as_mut(), buffer, cancel, pass_on),
             || slices.into_iter().for_each(|slice| hasher.update(slice)),
         )
     }
 
-    fn verify(&self) -> Result<()> {
-        let Some((expected, hasher)) = &self.check else { return Ok(()) };
-        let actual = hasher.clone().finish();
-        if actual == *expected {
+    fn verify(&self, expected: Checksum, actual: Checksum) -> Result<()> {
+        if actual == expected {
             return Ok(());
         }
         let path = self.path();

@@ -30,7 +30,8 @@ impl Store {
     }
 
     pub fn writer(&self, media_type: &MediaType, options: WriteOptions) -> Writer {
-        Writer::new(self.backend.stage(media_type, options.size_hint, &options.cancel), options)
+        let writer = Writer::new(self.backend.stage(media_type, options.size_hint, &options.cancel), options);
+        if self.verify_on_read { writer.leaving_fingerprint() } else { writer }
     }
 
     /// Opens content by a caller's own words. A part of the content cannot be verified.
@@ -50,10 +51,20 @@ impl Store {
             .ok_or_else(|| not_found(": a checksum is 64 hex digits, with no prefix"))?;
         let expected = self.verify_on_read.then_some(key.checksum);
         self.in_any_case(&key, cancel, |key| self.reader(key, range.clone(), expected, cancel))?
+            .map(Reader::using_fingerprints)
             .ok_or_else(|| not_found("").with("path", self.backend.locate(&key)))
     }
 
-    /// Opens exactly this key, and verifies it whatever the store's setting.
+    /// Like `open`, for a thread that must not wait. Until the reader is paused, it fails where it
+    /// would have to. After `None` or any failure, `open` gives the true answer.
+    pub fn open_cached(&self, checksum: &str, media_type: &str, cancel: &Cancel) -> Option<Reader> {
+        let key = parse_key(checksum, media_type).ok()??;
+        let source = self.backend.open_cached(&key)?;
+        let expected = self.verify_on_read.then_some(key.checksum);
+        Some(Reader::new(source, self.backend.locate(&key), expected, cancel).using_fingerprints())
+    }
+
+    /// Opens exactly this key, and verifies it by SHA-256 whatever the store's setting.
     pub fn open_verified(&self, key: &Key, cancel: &Cancel) -> Result<Option<Reader>> {
         self.reader(key, WHOLE, Some(key.checksum), cancel)
     }

@@ -5,6 +5,7 @@ use serde_json::json;
 
 use crate::backend::Staging;
 use crate::checksum::{Checksum, Hasher};
+use crate::fingerprint::{self, Fingerprinter};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTEGRITY, Result, TOO_LARGE};
 use semiont_disk::parallel;
@@ -33,21 +34,31 @@ pub struct Writer {
     staging: Box<dyn Staging>,
     options: WriteOptions,
     hasher: Hasher,
+    fingerprinter: Option<Fingerprinter>,
     size: u64,
 }
 
 impl Writer {
     pub fn new(staging: Box<dyn Staging>, options: WriteOptions) -> Self {
-        Self { staging, options, hasher: Hasher::default(), size: 0 }
+        Self { staging, options, hasher: Hasher::default(), fingerprinter: None, size: 0 }
+    }
+
+    /// Spares later reads of the content its SHA-256.
+    pub(crate) fn leaving_fingerprint(self) -> Self {
+        Self { fingerprinter: Fingerprinter::new(), ..self }
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         self.admit(bytes)?;
+        let mut append = || {
+            self.fingerprinter.iter_mut().for_each(|it| it.update(bytes));
+            self.staging.append(bytes)
+        };
         if bytes.len() >= OVERLAP_FROM {
-            return parallel::join(|| self.staging.append(bytes), || self.hasher.update(bytes));
+            return parallel::join(append, || self.hasher.update(bytes));
         }
         self.hasher.update(bytes);
-        self.staging.append(bytes)
+        append()
     }
 
     /// Call this before a wait of any length.
@@ -61,6 +72,7 @@ impl Writer {
             // With the hash known first, a duplicate needs no write at all.
             self.admit(tail)?;
             self.hasher.update(tail);
+            self.fingerprinter.iter_mut().for_each(|it| it.update(tail));
         } else {
             self.write(std::mem::take(&mut tail))?;
         }
@@ -70,6 +82,9 @@ impl Writer {
             return Err(Error::new(INTEGRITY, message)
                 .with("expected", expected.to_string())
                 .with("actual", checksum.to_string()));
+        }
+        if let Some(fingerprinter) = self.fingerprinter {
+            fingerprint::remember(checksum, fingerprinter.finish());
         }
         self.options.cancel.check()?;
         match self.staging.commit(tail, &checksum) {

@@ -23,13 +23,11 @@ pub mod files;
 #[cfg_attr(windows, path = "windows_process.rs")]
 pub mod process;
 
+#[cfg_attr(target_os = "linux", path = "linux_cached.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "other_cached.rs")]
+pub mod cached;
+
 pub mod unnamed;
 
-/// Tells a folder from an earlier one of the same name.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Identity {
-    pub device: u64,
-    pub inode: u64,
-    /// Inode numbers are reused at once, so without this the identity proves nothing.
-    pub born: Option<std::time::SystemTime>,
-}
+mod identity;
+pub use identity::{Identity, Incarnation};

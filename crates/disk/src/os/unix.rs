@@ -9,15 +9,45 @@ use std::os::fd::{AsRawFd, IntoRawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
+use std::time::{Duration, UNIX_EPOCH};
 
-use super::Identity;
+use super::cached;
+use super::identity::{Identity, Incarnation};
 
 pub fn allows_name(_name: &str) -> bool {
     true
 }
 
 pub fn identity(metadata: &Metadata) -> Identity {
-    Identity { device: metadata.dev(), inode: metadata.ino(), born: metadata.created().ok() }
+    Identity { device: metadata.dev(), inode: metadata.ino() }
+}
+
+/// The birth time is missing on musl, without `statx` and on many file systems. The time of the
+/// last change is the last resort, since it also moves with every new name in the folder.
+pub fn incarnation(folder: &File, metadata: &Metadata) -> Option<Incarnation> {
+    let changed = || {
+        let since_epoch =
+            Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec().try_into().ok()?);
+        UNIX_EPOCH.checked_add(since_epoch)
+    };
+    // A file system that keeps no such time may show zero.
+    let dated = |time: Option<_>| time.filter(|time| *time > UNIX_EPOCH).map(Incarnation::Dated);
+    dated(metadata.created().ok())
+        .or_else(|| generation(folder).map(Incarnation::Numbered))
+        .or_else(|| dated(changed()))
+}
+
+#[cfg(target_os = "linux")]
+fn generation(file: &File) -> Option<u64> {
+    let mut number: u64 = 0;
+    // SAFETY: `file` keeps the descriptor open, and the call writes at most a `long`.
+    check(unsafe { libc::ioctl(file.as_raw_fd(), libc::FS_IOC_GETVERSION, &raw mut number) }).ok()?;
+    (number != 0).then_some(number)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn generation(_file: &File) -> Option<u64> {
+    None
 }
 
 /// Without `O_NONBLOCK`, a named pipe in a file's place would hold the thread for ever.
@@ -25,7 +55,7 @@ pub fn open_to_read(path: &Path) -> io::Result<File> {
     match File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path) {
         // Samba or NFS holds a lease on the file, and gives it up for an open that waits.
         Err(error) if error.kind() == io::ErrorKind::WouldBlock => File::open(path),
-        outcome => outcome,
+        outcome => outcome.inspect(cached::survey_mount),
     }
 }
 

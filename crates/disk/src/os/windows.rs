@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 use std::{io, thread};
 
-use super::Identity;
+use super::identity::{Identity, Incarnation};
 
 pub(super) const DELETE: u32 = 0x0001_0000;
 pub(super) const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
@@ -31,9 +31,13 @@ fn is_device(name: &str) -> bool {
         || port.is_some_and(|number| number.chars().count() == 1 && "123456789¹²³".contains(number))
 }
 
-/// Windows gives a recreated folder the old one's creation time, so that is left out.
 pub fn identity(_metadata: &Metadata) -> Identity {
-    Identity { device: 0, inode: 0, born: None }
+    Identity { device: 0, inode: 0 }
+}
+
+/// Windows gives a recreated folder the old one's creation time.
+pub fn incarnation(_folder: &File, _metadata: &Metadata) -> Option<Incarnation> {
+    None
 }
 
 pub fn open_to_read(path: &Path) -> io::Result<File> {

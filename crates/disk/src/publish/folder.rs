@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
-use super::{Durability, TempFile, ancestors};
+use super::ancestors::{self, Mark};
+use super::durability::Durability;
+use super::temp_file::TempFile;
 use crate::error::{IoContext, Result};
 use crate::os;
 
@@ -55,14 +57,16 @@ impl Folder {
         if self.durability == Durability::Relaxed {
             return Ok(());
         }
-        let mut identity = flush_open_folder(&self.handle, &self.path)?;
-        drop(self.handle);
+        let mut mark = flush_open_folder(&self.handle, &self.path)?;
         // Files go by path. If the folder was deleted and made again, ours lies in the new one.
-        if fs::metadata(&self.path).is_ok_and(|now| os::identity(&now) != identity) {
+        // The open handle keeps that from having the same inode number.
+        let is_replaced = fs::metadata(&self.path).is_ok_and(|now| os::identity(&now) != mark.identity);
+        drop(self.handle);
+        if is_replaced {
             let successor = os::open_folder(&self.path).during("open", &self.path)?;
-            identity = flush_open_folder(&successor, &self.path)?;
+            mark = flush_open_folder(&successor, &self.path)?;
         }
-        ancestors::flush(&self.path, identity)
+        ancestors::flush(&self.path, mark)
     }
 }
 
@@ -77,9 +81,9 @@ pub fn create_folders(path: &Path) -> Result<()> {
     })
 }
 
-fn flush_open_folder(handle: &File, path: &Path) -> Result<os::Identity> {
+fn flush_open_folder(handle: &File, path: &Path) -> Result<Mark> {
     os::flush_folder(handle).during("fsync", path)?;
-    Ok(os::identity(&handle.metadata().during("fstat", path)?))
+    Mark::of(handle, path)
 }
 
 /// While it is held, no write is under way in the folder, in any process.

@@ -13,6 +13,7 @@ use super::durability::Durability;
 use crate::error::{IoContext, Result};
 use crate::names;
 use crate::os;
+use crate::times;
 
 /// How many paused files may stay open in the whole process.
 const MAX_HELD_OPEN: usize = 8;
@@ -118,7 +119,7 @@ impl TempFile {
         let file = self.take_file()?;
         // The kernel's own stamp lags the clock by a tick, enough to look older than a
         // collection that began first. Where it cannot be replaced, it has to do.
-        let _ = file.set_modified(SystemTime::now());
+        let _ = times::set(&file, SystemTime::now());
         self.flush_and_close(file)?;
         os::rename(&self.path, target).during("rename", target)?;
         self.is_renamed = true;

@@ -3,13 +3,15 @@
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
-use std::time::SystemTime;
 
+use super::root::{Root, folder_of};
 use crate::checksum::{Checksum, Hasher};
+use crate::layout::Key;
 use semiont_disk::cancel::Cancel;
-use semiont_disk::error::{IoContext, Result};
+use semiont_disk::error::{IfPresent, IoContext, Result};
 use semiont_disk::os;
-use semiont_disk::publish::Durability;
+use semiont_disk::publish::{Durability, Folder};
+use semiont_disk::times;
 
 #[derive(Clone, Copy)]
 pub enum Content<'a> {
@@ -26,6 +28,19 @@ impl Content<'_> {
     }
 }
 
+/// Whether a sound copy is there. If so, it is now young and durable.
+pub fn confirm(root: &Root, key: &Key, size: u64, cancel: &Cancel) -> Result<bool> {
+    let path = root.path_of(key);
+    let Some(folder) = Folder::open(folder_of(&path), root.durability).if_present()? else {
+        return Ok(false);
+    };
+    let is_there = renew(&path, Content::Hashed { checksum: key.checksum, size }, root.durability, cancel)?;
+    if is_there {
+        folder.flush()?;
+    }
+    Ok(is_there)
+}
+
 /// If `path` holds exactly `content`, makes that file young and flushes it. A file that cannot
 /// be read or given a new time, such as another user's, counts as missing and gets replaced.
 /// The caller holds the folder, so collection cannot come between the steps.
@@ -33,7 +48,7 @@ pub fn renew(path: &Path, content: Content<'_>, durability: Durability, cancel: 
     let Ok(mut file) = os::open_to_renew(path) else { return Ok(false) };
     let is_sound = holds(&mut file, content, cancel).unwrap_or(false);
     cancel.check()?;
-    if !is_sound || file.set_modified(SystemTime::now()).is_err() {
+    if !is_sound || !times::make_young(&file) {
         return Ok(false);
     }
     if durability == Durability::Full {

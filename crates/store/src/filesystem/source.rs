@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::backend::Source;
+use crate::backend::{Source, WHOLE};
 use semiont_disk::error::{IoContext, Result};
 use semiont_disk::os;
 
@@ -15,12 +15,19 @@ pub struct FileSource {
     position: u64,
     size: u64,
     is_whole: bool,
+    may_wait: bool,
 }
 
 impl FileSource {
     pub fn open(path: PathBuf, range: Range<u64>) -> Result<Self> {
         let file = os::open_to_read(&path).during("open", &path)?;
         Self::new(file, path, range)
+    }
+
+    /// Until its first pause, it reads only what the system has in memory.
+    pub(super) fn open_cached(path: PathBuf) -> Option<Self> {
+        let source = Self::new(os::cached::open(&path)?, path, WHOLE).ok()?;
+        Some(Self { may_wait: false, ..source })
     }
 
     /// Takes a file that was just opened. After a pause it opens `path` anew, which suits
@@ -35,7 +42,7 @@ impl FileSource {
         if range.start > 0 && size > 0 {
             file.seek(SeekFrom::Start(range.start)).during("lseek", &path)?;
         }
-        Ok(Self { path, file: Some(file), position: range.start, size, is_whole })
+        Ok(Self { path, file: Some(file), position: range.start, size, is_whole, may_wait: true })
     }
 
     fn reopen(&self) -> Result<File> {
@@ -60,7 +67,12 @@ impl Source for FileSource {
             None => self.file.insert(self.reopen()?),
         };
         let count = loop {
-            match file.read(buffer) {
+            let outcome = if self.may_wait {
+                file.read(buffer)
+            } else {
+                os::cached::read_at(file, buffer, self.position)
+            };
+            match outcome {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 outcome => break outcome.during("read", &self.path)?,
             }
@@ -71,5 +83,6 @@ impl Source for FileSource {
 
     fn pause(&mut self) {
         self.file = None;
+        self.may_wait = true;
     }
 }

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use super::duplicate::{Content, renew};
-use super::{FileSource, Filesystem, folder_of};
-use crate::backend::{Backend, Staging, WHOLE};
+use super::duplicate::{Content, confirm, renew};
+use super::root::{Root, folder_of};
+use super::source::FileSource;
+use crate::backend::{Staging, WHOLE};
 use crate::checksum::Checksum;
 use crate::layout::Key;
 use crate::media_type::MediaType;
@@ -14,7 +15,7 @@ use semiont_disk::error::{ABORTED, NOT_FOUND, Result};
 use semiont_disk::publish::{Durability, Folder, TempFile, create_folders};
 
 pub struct FileStaging {
-    store: Filesystem,
+    root: Root,
     media_type: MediaType,
     cancel: Cancel,
     /// Lies in the root, since its folder is unknown until the last byte is hashed.
@@ -22,8 +23,8 @@ pub struct FileStaging {
 }
 
 impl FileStaging {
-    pub fn new(store: Filesystem, media_type: MediaType, cancel: Cancel) -> Self {
-        Self { store, media_type, cancel, appended: None }
+    pub fn new(root: Root, media_type: MediaType, cancel: Cancel) -> Self {
+        Self { root, media_type, cancel, appended: None }
     }
 
     fn publish(&mut self, folder: Folder, target: &Path, tail: &[u8], checksum: &Checksum) -> Result<()> {
@@ -40,7 +41,7 @@ impl FileStaging {
     }
 
     fn publish_copy(&self, original: &TempFile, target: &Path, checksum: &Checksum) -> Result<()> {
-        let folder = Folder::create(folder_of(target), self.store.durability)?;
+        let folder = Folder::create(folder_of(target), self.root.durability)?;
         let mut copy = folder.temp_file(target)?;
         let source = FileSource::open(original.path().to_owned(), WHOLE)?;
         Reader::new(Box::new(source), original.path().display().to_string(), Some(*checksum), &self.cancel)
@@ -50,7 +51,7 @@ impl FileStaging {
 
     fn give_name(&self, folder: Folder, file: &mut TempFile, target: &Path) -> Result<()> {
         // The file that is there may be one that a durable store has acknowledged.
-        if self.store.durability == Durability::Relaxed && target.exists() {
+        if self.root.durability == Durability::Relaxed && target.exists() {
             file.require_flush();
         }
         folder.publish(file, target)
@@ -61,7 +62,7 @@ impl Staging for FileStaging {
     fn append(&mut self, bytes: &[u8]) -> Result<()> {
         let file = match &mut self.appended {
             Some(file) => file,
-            None => self.appended.insert(temp_file_in_root(&self.store)?),
+            None => self.appended.insert(temp_file_in_root(&self.root)?),
         };
         file.write(bytes)
     }
@@ -79,15 +80,15 @@ impl Staging for FileStaging {
             }
         };
         let key = Key { checksum: *checksum, media_type: self.media_type.clone() };
-        let target = self.store.path_of(&key);
-        let folder = Folder::create(folder_of(&target), self.store.durability)?;
+        let target = self.root.path_of(&key);
+        let folder = Folder::create(folder_of(&target), self.root.durability)?;
 
-        match renew(&target, content, self.store.durability, &self.cancel) {
+        match renew(&target, content, self.root.durability, &self.cancel) {
             Ok(true) => folder.flush()?,
             Ok(false) => self.publish(folder, &target, tail, checksum).or_else(|error| {
                 // Windows refuses to replace an open file. A rival's sound copy serves as well.
                 let was_refused = error.fields.get("syscall").is_some_and(|call| call == "rename");
-                let has_rival = was_refused && self.store.confirm(&key, content.size(), &self.cancel)?;
+                let has_rival = was_refused && confirm(&self.root, &key, content.size(), &self.cancel)?;
                 if has_rival { Ok(()) } else { Err(error) }
             })?,
             Err(error) if error.code == ABORTED => return Err(error),
@@ -102,7 +103,7 @@ impl Staging for FileStaging {
 }
 
 /// Makes the root only if it is missing: `create_dir_all` reports a failed `stat` as `EEXIST`.
-fn temp_file_in_root(Filesystem { root, durability }: &Filesystem) -> Result<TempFile> {
+fn temp_file_in_root(Root { path: root, durability }: &Root) -> Result<TempFile> {
     match TempFile::create(root, root, *durability) {
         Err(error) if matches!(error.code, NOT_FOUND | "ENOTDIR") => {
             create_folders(root)?;

@@ -6,8 +6,8 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::{io, iter};
 
-use super::{Filesystem, entry};
-use crate::backend::{Backend, Found, Scope};
+use super::root::{Root, entry, parallelism};
+use crate::backend::{Found, Scope};
 use crate::layout::{self, Role};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{IfPresent, IoContext, LINK_NOT_FOLLOWED, Problem, Result};
@@ -19,7 +19,7 @@ const BATCH_NAMES: usize = 2048;
 const LOST_AND_FOUND: &str = "lost+found";
 
 pub struct FolderWalk {
-    store: Filesystem,
+    root: Root,
     scope: Scope,
     cancel: Cancel,
     /// Paths below the root. As a stack, it finishes one branch before it widens another.
@@ -34,21 +34,21 @@ struct Listing {
 }
 
 impl FolderWalk {
-    pub fn new(store: Filesystem, scope: Scope, cancel: Cancel) -> Self {
-        Self { store, scope, cancel, folders: vec![String::new()], found: Vec::new() }
+    pub fn new(root: Root, scope: Scope, cancel: Cancel) -> Self {
+        Self { root, scope, cancel, folders: vec![String::new()], found: Vec::new() }
     }
 
     fn read_batch(&mut self) -> Result<()> {
-        let Self { store, scope, cancel, folders, found } = self;
-        let workers = store.parallelism().min(folders.len().div_ceil(8));
+        let Self { root, scope, cancel, folders, found } = self;
+        let workers = parallelism().min(folders.len().div_ceil(8));
         let names = AtomicUsize::new(0);
         let has_room = || names.load(Ordering::Relaxed) < BATCH_NAMES;
         let batch = iter::from_fn(|| folders.pop_if(|_| has_room()));
         let listings = parallel::fold(batch, workers, |listing: &mut Listing, folder| {
             cancel.check()?;
-            let count = match list(store, &folder, listing) {
+            let count = match list(root, &folder, listing) {
                 Err(error) if !folder.is_empty() => {
-                    listing.found.push(Found::Unreadable(Problem::new(display(store, &folder), error)));
+                    listing.found.push(Found::Unreadable(Problem::new(display(root, &folder), error)));
                     0
                 }
                 outcome => outcome?,
@@ -79,8 +79,8 @@ impl Iterator for FolderWalk {
 }
 
 /// Adds one folder's names to `listing`, and returns how many there were.
-fn list(store: &Filesystem, folder: &str, listing: &mut Listing) -> Result<usize> {
-    let path = store.resolve(folder);
+fn list(root: &Root, folder: &str, listing: &mut Listing) -> Result<usize> {
+    let path = root.resolve(folder);
     let mut count = 0;
     for child in read_folder(&path)? {
         let child = child?;
@@ -88,7 +88,7 @@ fn list(store: &Filesystem, folder: &str, listing: &mut Listing) -> Result<usize
         let separator = if folder.is_empty() { "" } else { "/" };
         let relative_path = format!("{folder}{separator}{}", name.to_string_lossy());
         let outcome = match name.to_str() {
-            Some(_) => sort_into(listing, &store.root, &child, relative_path),
+            Some(_) => sort_into(listing, &root.path, &child, relative_path),
             None => {
                 listing.found.push(foreign(&child));
                 Ok(())
@@ -191,6 +191,6 @@ fn foreign(child: &DirEntry) -> Found {
     Found::Foreign(child.path().to_string_lossy().into_owned())
 }
 
-fn display(store: &Filesystem, relative_path: &str) -> String {
-    store.resolve(relative_path).to_string_lossy().into_owned()
+fn display(root: &Root, relative_path: &str) -> String {
+    root.resolve(relative_path).to_string_lossy().into_owned()
 }

@@ -11,6 +11,7 @@ use crate::checksum::Checksum;
 use crate::store::Store;
 use semiont_disk::error::{Error, INVALID_VALUE, Problem, Result};
 use semiont_disk::job::Job;
+use semiont_disk::times;
 
 const DEFAULT_MIN_AGE: Duration = Duration::from_secs(24 * 60 * 60);
 /// However low `min_age` is set, a younger temporary file may still be written to.
@@ -41,7 +42,9 @@ impl Default for CollectOptions {
 
 impl CollectOptions {
     pub fn is_garbage(&self, entry: &Entry, store: &Store) -> bool {
-        let min_age = self.min_age.saturating_add(store.backend().time_resolution());
+        let known = Some(store.backend().time_resolution()).filter(|it| !it.is_zero());
+        let min_age =
+            self.min_age.saturating_add(known.unwrap_or_else(|| times::rounding_of(entry.modified)));
         !self.keep.contains(&entry.key.checksum) && self.is_older(entry.modified, min_age)
     }
 
