@@ -92,7 +92,7 @@ const server = createServer(async (request, response) => {
     if (!STATUS_BY_CODE[code]) console.error(message);
     // A cut connection is the only way left to tell the client that the body is not whole.
     if (response.headersSent) response.destroy();
-    else response.writeHead(STATUS_BY_CODE[code] ?? 500, { Connection: 'close' }).end(code);
+    else response.writeHead(STATUS_BY_CODE[code] ?? 500).end(code);
   }
 });
 

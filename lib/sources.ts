@@ -10,53 +10,103 @@ export interface Source {
   release(): void;
 }
 
-/** Generators cannot tell whether they have run. */
-const startedIterators = new WeakSet<object>();
+/**
+ * The streams and iterators that calls have taken. One that is `taken` is being read, or was left
+ * in the middle. One that has `ended` may start over, or may never have been read.
+ */
+const oneShots = new WeakMap<object, 'taken' | 'ended'>();
 
-/** A source that was used up is refused, since it would pass for an empty one. */
+/** Refuses a source that would pass for a shorter or an empty one, and leaves it to its first reader. */
 export function openSource(name: string, value: unknown): Source {
-  const wasRead = startedIterators.has(value as object) || isDisturbed(value);
-  const source = openAny(name, value);
-  if (!wasRead) return source;
-  let hasItems = false;
+  const { source, oneShot } = openAny(name, value);
+  let mustHaveItems = oneShots.has(oneShot) || isDisturbed(oneShot);
+  let hasBegun = false;
+  oneShots.set(oneShot, 'taken');
   return {
-    release: source.release,
+    release() {
+      if (!hasBegun) oneShots.set(oneShot, 'ended');
+      source.release();
+    },
     async next() {
+      hasBegun = true;
       const result = await source.next();
-      hasItems ||= !result.done;
-      if (hasItems) return result;
-      throw codedError('ERR_INVALID_STATE', `${name} was read before, and has nothing left`);
+      mustHaveItems &&= Boolean(result.done);
+      if (result.done) oneShots.set(oneShot, 'ended');
+      if (mustHaveItems) throw invalidState(`${name} was read before, and has nothing left`);
+      return result;
     },
   };
 }
 
 function isDisturbed(value: unknown): boolean {
   // Not every runtime has the function.
-  return Boolean(value && Readable.isDisturbed?.(value as Readable));
+  return Boolean(Readable.isDisturbed?.(value as Readable));
 }
 
-function openAny(name: string, value: unknown): Source {
-  const source = Object(value);
-  const isCollection = typeof value === 'object' && !ArrayBuffer.isView(value) && !(source instanceof String);
-  if (isCollection && typeof source.getReader === 'function') return openWebStream(source);
-  const iterate = isCollection && (source[Symbol.asyncIterator] ?? source[Symbol.iterator]);
+function invalidState(message: string): Error {
+  return codedError('ERR_INVALID_STATE', message);
+}
+
+function requireFree(name: string, candidate: object & { locked?: unknown }): void {
+  if (oneShots.get(candidate) === 'taken' || candidate.locked === true)
+    throw invalidState(`${name} was given to another reader, and can be read only once`);
+}
+
+/** `oneShot` is the object that holds the position. A collection makes a new one each time. */
+function openAny(name: string, value: unknown): { source: Source; oneShot: object } {
+  const given = Object(value);
+  requireFree(name, given);
+  const isCollection = typeof value === 'object' && !ArrayBuffer.isView(value) && !(given instanceof String);
+  if (isCollection && typeof given.getReader === 'function')
+    return { source: openWebStream(given), oneShot: given };
+  const iterate = isCollection && (given[Symbol.asyncIterator] ?? given[Symbol.iterator]);
   if (typeof iterate !== 'function') throw wrongType(name, 'an iterable or async iterable object', value);
-  const iterator: AsyncIterator<unknown> = iterate.call(source);
-  if (iterator === source) startedIterators.add(source);
+  if (typeof given.pipe === 'function') return { source: openNodeStream(name, given), oneShot: given };
+  const iterator: AsyncIterator<unknown> = iterate.call(given);
+  requireFree(name, iterator);
+  const source = { next: () => iterator.next(), release: () => void quietly(() => iterator.return?.()) };
+  return { source, oneShot: iterator };
+}
+
+function openNodeStream(name: string, stream: Readable): Source {
+  const isRequest = isServerRequest(stream);
+  const iterator = isRequest ? stream.iterator({ destroyOnReturn: false }) : stream[Symbol.asyncIterator]();
+  // Node announces each chunk, whoever takes it. Unlike `on`, this starts no flow.
+  let missed = 0;
+  if (stream[Symbol.asyncIterator] === Readable.prototype[Symbol.asyncIterator])
+    stream.prependListener('data', () => missed++);
   return {
-    next: () => iterator.next(),
+    async next() {
+      const result = await iterator.next();
+      if (!result.done) missed--;
+      else if (missed > 0) throw invalidState(`Another reader took a part of ${name}`);
+      return result;
+    },
     release() {
-      // A Node stream's iterator ends it only when it was started and is not waiting for data.
-      if (typeof source.pipe === 'function') quietly(() => destroy(source));
+      if (isRequest) return void quietly(() => iterator.return?.()).then(() => discardRest(stream));
+      quietly(() => {
+        stream.on('unpipe', (origin) => isServerRequest(origin) && discardRest(origin));
+        // Its iterator ends it only when it was started and is not waiting for data.
+        stream.on('error', () => {}).destroy();
+      });
       quietly(() => iterator.return?.());
     },
   };
 }
 
-function destroy(stream: Readable & { socket?: unknown; method?: unknown }): void {
-  // As in `pipeline`, a server's request gives up its socket first, so the server can still answer.
-  if (typeof stream.method === 'string' && stream.socket) stream.socket = null;
-  stream.on('error', () => {}).destroy();
+/** Of HTTP/1 or HTTP/2. To destroy one would leave its client without an answer, or its connection stuck. */
+function isServerRequest(
+  stream: Readable & { socket?: unknown; method?: unknown; respond?: unknown },
+): boolean {
+  const isRequest =
+    (typeof stream.method === 'string' && stream.socket) || typeof stream.respond === 'function';
+  return Boolean(isRequest) && stream instanceof Readable;
+}
+
+/** As Node does with a body that nobody reads, so that the connection can serve its next request. */
+function discardRest(request: Readable): void {
+  const ignore = (): void => {};
+  request.on('error', ignore).on('data', ignore).resume();
 }
 
 // Its iterator could not be cancelled while a read is waiting.

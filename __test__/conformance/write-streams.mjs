@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import { createReadStream, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Readable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { pathToFileURL } from 'node:url';
 import { expect, vi } from 'vitest';
 import { MIB, sha256, TEXT, temporaryFolder } from '../../common/testing/fixtures.mjs';
+
+const SPENT = { code: 'ERR_INVALID_STATE' };
 
 /** Each wraps `next`, which gives a chunk or nothing at the end, and calls `onRelease` when it is let go. */
 const SOURCES = {
@@ -78,6 +80,55 @@ export function writeStreams(test) {
     setImmediate(() => source.destroy());
     await expect(storing).rejects.toMatchObject({ code: 'ERR_STREAM_PREMATURE_CLOSE' });
     expect(await place.files()).toEqual([]);
+  });
+
+  test('takes a collection any number of times, and an iterator once', async ({ store }) => {
+    const chunks = ['a', 'b', 'c'];
+    const repeatable = {
+      async *[Symbol.asyncIterator]() {
+        yield* chunks;
+      },
+    };
+    const results = await Promise.all(
+      [chunks, chunks, repeatable, repeatable].map((it) => store.storeStream(it, TEXT)),
+    );
+    expect(results.map((it) => it.checksum)).toEqual(Array(4).fill(sha256('abc')));
+
+    const iterator = chunks.values();
+    const first = store.storeStream(iterator, TEXT);
+    await expect(store.storeStream({ [Symbol.iterator]: () => iterator }, TEXT)).rejects.toMatchObject(SPENT);
+    expect((await first).checksum).toBe(sha256('abc'));
+  });
+
+  test('refuses the rest of an iterator that a failed call left in the middle', async ({ store, place }) => {
+    const iterator = ['too long', 'end'].values();
+    await expect(store.storeStream(iterator, TEXT, { maxBytes: 4 })).rejects.toHaveProperty(
+      'code',
+      'ERR_CONTENT_TOO_LARGE',
+    );
+    await expect(store.storeStream(iterator, TEXT)).rejects.toMatchObject(SPENT);
+    expect(await place.files()).toEqual([]);
+  });
+
+  test('refuses a stream that the caller has read to its end, or is reading', async ({ store, place }) => {
+    const numbers = () => Readable.from(Array.from({ length: 100 }, (_, index) => `${index},`));
+    const [consumed, shared, locked] = [numbers(), numbers(), Readable.toWeb(numbers())];
+    await consumed.toArray();
+    const reader = locked.getReader();
+    const reading = shared.toArray();
+    for (const source of [shared, consumed, locked])
+      await expect(store.storeStream(source, TEXT)).rejects.toMatchObject(SPENT);
+    await reading.catch(() => {});
+    expect((await reader.read()).value).toBe('0,');
+    expect(await place.files()).toEqual([]);
+  });
+
+  test('stores all of a stream that is also piped elsewhere', async ({ store }) => {
+    const content = randomBytes(3 * MIB);
+    const source = SOURCES['a Node stream'](chunksOf(content, 100_003), () => {});
+    const copy = source.pipe(new PassThrough()).toArray();
+    expect((await store.storeStream(source, TEXT)).checksum).toBe(sha256(content));
+    expect(sha256(Buffer.concat(await copy))).toBe(sha256(content));
   });
 
   test('releases a source that it never began to read', async ({ store }) => {
@@ -163,8 +214,23 @@ function sourceTests(test, kind, source) {
     await expect(store.storeStream(once, TEXT, { expectedChecksum: sha256('') })).rejects.toMatchObject({
       code: 'EINTEGRITY',
     });
-    await expect(store.storeStream(once, TEXT)).rejects.toMatchObject({ code: 'ERR_INVALID_STATE' });
+    await expect(store.storeStream(once, TEXT)).rejects.toMatchObject(SPENT);
     expect(await place.files()).toEqual([]);
+  });
+
+  test(`refuses ${kind} that another call is reading, which gets all of it`, async ({
+    store,
+    place,
+    textPath,
+  }) => {
+    const content = randomBytes(3 * MIB);
+    const shared = source(chunksOf(content, 100_003), () => {});
+    const first = store.storeStream(shared, TEXT);
+    const others = [store, place.open()].map((it) => it.storeStream(shared, TEXT));
+    others.push(store.storeStream(shared, { mediaType: '..' }));
+    await Promise.all(others.map((other) => expect(other).rejects.toMatchObject(SPENT)));
+    expect((await first).checksum).toBe(sha256(content));
+    expect(await place.files()).toEqual([textPath(content)]);
   });
 
   test(`passes on the error of ${kind}, and leaves nothing`, async ({ store, place }) => {
