@@ -1,6 +1,6 @@
-// `store` and `retrieve` beside the original and cacache.
+// `store` and `retrieve` beside the original and safe Node.
 
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { accessSync, constants, writeFileSync } from 'node:fs';
 import { compare, inFlight, inFolder, KIB, MIB, settleDisk, warmMemory } from '../common/bench/harness.mjs';
 import { duration, printTable, ratio, size } from '../common/bench/report.mjs';
@@ -8,28 +8,32 @@ import { drawChart } from './chart.mjs';
 import { itemOf, openContenders } from './contenders.mjs';
 
 /**
+ * @import { Result } from './chart.mjs'
  * @import { Contender, Item } from './contenders.mjs'
- * @import { Settings, Timing, Work } from '../common/bench/harness.mjs'
- * @typedef {'retrieve' | 'retrieve, cold' | 'store, new' | 'store, duplicate'} Kind
+ * @import { Settings, Work } from '../common/bench/harness.mjs'
+ * @typedef {'Repeat read' | 'First read' | 'Cold read' | 'New store' | 'Duplicate store'} Kind
  * @typedef {[kind: Kind, bytes: number, concurrency: number]} Row
- * @typedef {{ label: string, calls: number, timings: Record<string, Timing> }} Result
  */
 
 const DROP_CACHES = '/proc/sys/vm/drop_caches';
+const ROUNDS = 9;
+/** A repeat read goes over its files this often in a round, so that the round is long enough to time. */
+const PASSES = 3;
 
-/** @type {(kinds: Kind[], bytes: number, concurrencies: number[]) => Row[]} */
-const rowsOf = (kinds, bytes, concurrencies) =>
-  kinds.flatMap((kind) => concurrencies.map((count) => /** @type {Row} */ ([kind, bytes, count])));
-const SMALL = rowsOf(['retrieve', 'store, new', 'store, duplicate'], 4 * KIB, [1, 64]);
+/** @type {(kind: Kind, ...loads: [bytes: number, ...concurrencies: number[]][]) => Row[]} */
+const rowsOf = (kind, ...loads) =>
+  loads.flatMap(([bytes, ...counts]) => counts.map((count) => /** @type {Row} */ ([kind, bytes, count])));
 
 /** @type {(settings: Settings) => Promise<void>} */
 export async function calls(settings) {
-  const large = [
-    ...rowsOf(['retrieve', 'store, new'], MIB, [1, 16]),
-    ...rowsOf(['retrieve', 'store, new'], 64 * MIB, [1]),
+  const rows = [
+    ...rowsOf('Repeat read', [4 * KIB, 1, 64], [64 * KIB, 1, 64], [MIB, 1, 16], [64 * MIB, 1]),
+    ...rowsOf('First read', [4 * KIB, 1], [MIB, 1], [64 * MIB, 1]),
+    ...rowsOf('New store', [4 * KIB, 1, 64], [MIB, 1], [64 * MIB, 1]),
+    ...rowsOf('Duplicate store', [4 * KIB, 1]),
   ];
   const results = [];
-  for (const row of [...SMALL, ...large]) results.push(...(await measureRows([row], 0, settings)));
+  for (const row of rows) results.push(...(await measureRows([row], 0, settings)));
   print('A new store', results);
   if (settings.chart) writeFileSync(settings.chart, drawChart(results));
 }
@@ -37,7 +41,13 @@ export async function calls(settings) {
 /** @type {(settings: Settings) => Promise<void>} */
 export async function fullStore(settings) {
   const files = settings.isQuick ? 200 : 100_000;
-  print(`A store of ${files.toLocaleString('en')} files`, await measureRows(SMALL, files, settings));
+  const kinds = /** @type {const} */ (['First read', 'New store', 'Duplicate store']);
+  const rows = kinds.flatMap((kind) => rowsOf(kind, [4 * KIB, 1, 64]));
+  const results = await measureRows(rows, files, settings);
+  print(
+    `A store of ${files.toLocaleString('en')} files`,
+    results.map((result) => ({ ...result, label: `${result.label}, in a full store` })),
+  );
 }
 
 /** @type {(settings: Settings) => Promise<void>} */
@@ -47,15 +57,15 @@ export async function coldCache(settings) {
   } catch {
     return console.log('\nReads from a cold cache are left out: emptying the cache takes root on Linux.');
   }
-  const rows = [...rowsOf(['retrieve, cold'], 4 * KIB, [1, 64]), ...rowsOf(['retrieve, cold'], MIB, [1, 16])];
-  print('A cold cache', await measureRows([...rows, ['retrieve, cold', 64 * MIB, 1]], 0, settings));
+  const rows = rowsOf('Cold read', [4 * KIB, 1, 64], [MIB, 1, 16], [64 * MIB, 1]);
+  print('A cold cache', await measureRows(rows, 0, settings));
 }
 
 /** @type {(rows: Row[], filesBefore: number, settings: Settings) => Promise<Result[]>} */
 function measureRows(rows, filesBefore, settings) {
   return inFolder(settings.folder, async (folder) => {
     const contenders = await openContenders(folder, settings.original);
-    await storeInAll(contenders, randomItems(filesBefore, 64));
+    await plantInAll(contenders, randomItems(filesBefore, 64));
     const results = [];
     for (const row of rows) results.push(await measure(row, contenders, settings));
     return results;
@@ -64,22 +74,29 @@ function measureRows(rows, filesBefore, settings) {
 
 /** @type {(row: Row, contenders: Record<string, Contender>, settings: Settings) => Promise<Result>} */
 async function measure([kind, bytes, concurrency], contenders, { folder, isQuick }) {
-  const calls = Math.ceil(Math.min(1000, (64 * MIB) / bytes) / (isQuick ? 20 : 1));
+  const files = Math.ceil(Math.min(500, (64 * MIB) / bytes) / (isQuick ? 20 : 1));
+  const passes = kind === 'Repeat read' && files > 1 ? PASSES : 1;
+  const needsFreshContent = kind !== 'Repeat read' && kind !== 'Duplicate store';
+  /** @type {Item[]} */
+  let items = [];
+  const prepare = async () => {
+    if (needsFreshContent || items.length === 0) {
+      items = randomItems(files, bytes);
+      if (kind !== 'New store') await plantInAll(contenders, items);
+    }
+    const work = kind.endsWith('store') ? storing : retrieving;
+    const queue = Array(passes).fill(items).flat();
+    return Object.fromEntries(
+      Object.entries(contenders).map(([name, it]) => [name, work(it, queue, concurrency)]),
+    );
+  };
   const before = () => {
     settleDisk();
-    if (kind === 'retrieve, cold') writeFileSync(DROP_CACHES, '3');
+    if (kind === 'Cold read') writeFileSync(DROP_CACHES, '3');
     if (bytes >= MIB) warmMemory(folder);
   };
-  const prepare = async () => {
-    const items = randomItems(calls, bytes);
-    if (kind !== 'store, new') await storeInAll(contenders, items);
-    const work = kind.startsWith('store') ? storing : retrieving;
-    const hash = () => inFlight(1, items, ({ content }) => createHash('sha256').update(content).digest());
-    const entries = Object.entries(contenders).map(([name, it]) => [name, work(it, items, concurrency)]);
-    return { ...Object.fromEntries(entries), hash };
-  };
-  const label = `${kind.replace(/^\w+/, `$& ${size(bytes)}`)}, ${concurrency} in flight`;
-  return { label, calls, timings: await compare(isQuick ? 1 : 9, prepare, before) };
+  const label = `${kind}, ${size(bytes)}${concurrency > 1 ? `, ${concurrency} in flight` : ''}`;
+  return { label, calls: files * passes, timings: await compare(isQuick ? 1 : ROUNDS, prepare, before) };
 }
 
 /** @type {(contender: Contender, items: Item[], concurrency: number) => Work} */
@@ -113,36 +130,21 @@ function randomItems(count, bytes) {
 }
 
 /** @type {(contenders: Record<string, Contender>, items: Item[]) => Promise<void>} */
-async function storeInAll(contenders, items) {
-  for (const contender of Object.values(contenders)) await inFlight(32, items, contender.store);
+async function plantInAll(contenders, items) {
+  for (const { plant, store } of Object.values(contenders)) await inFlight(32, items, plant ?? store);
 }
 
 /** @type {(title: string, results: Result[]) => void} */
 function print(title, results) {
   printTable(
     `${title}: how many times as fast`,
-    [
-      'Work',
-      'Default, over the original',
-      'Relaxed, over the original',
-      'Default, over cacache',
-      'Default, over hashing alone',
-    ],
-    results.map(({ label, timings: { original, relaxed, cacache, hash, default: ours } }) => [
+    ['Work', 'Over the original', 'Over safe Node', 'Relaxed, over the original', 'Our time a call'],
+    results.map(({ label, calls, timings: { original, safe, relaxed, default: ours } }) => [
       label,
       ratio(original?.wall, ours?.wall),
+      ratio(safe?.wall, ours?.wall),
       ratio(original?.wall, relaxed?.wall),
-      ratio(cacache?.wall, ours?.wall),
-      ratio(hash?.wall, ours?.wall),
-    ]),
-  );
-  const names = ['default', 'relaxed', 'original', 'cacache', 'hash', 'bare'];
-  printTable(
-    `${title}: time a call`,
-    ['Work', 'Default', 'Relaxed', 'Original', 'cacache', 'SHA-256 alone', 'Bare I/O'],
-    results.map(({ label, calls, timings }) => [
-      label,
-      ...names.map((name) => duration(timings[name]?.wall, calls)),
+      duration(ours?.wall, calls),
     ]),
   );
 }

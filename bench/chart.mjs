@@ -1,17 +1,23 @@
-// Draws each row's speed as bars that start at the original's, so that a loss points left.
+// Draws each row's speed beside each rival as bars that start at 1×, so that a loss points left.
 
-/** @import { Result } from './calls.mjs' */
+/**
+ * @import { Timing } from '../common/bench/harness.mjs'
+ * @typedef {{ label: string, calls: number, timings: Record<string, Timing> }} Result
+ */
 
 const SERIES = [
-  { name: 'default', legend: 'default (flushed, verified)', color: '#0b6bcb' },
-  { name: 'relaxed', legend: 'relaxed, unverified', color: '#8ec1f2' },
-  { name: 'cacache', legend: 'cacache', color: '#9a9a9a' },
+  {
+    name: 'original',
+    legend: 'beside @semiont/content, which neither flushes nor verifies',
+    color: '#0b6bcb',
+  },
+  { name: 'safe', legend: 'beside safe Node, which does both', color: '#8ec1f2' },
 ];
-const [WIDTH, TOP, ROW, BAR] = [860, 76, 46, 12];
-const TICKS = [0.125, 0.25, 0.5, 1, 2, 4, 8, 16];
+const [WIDTH, TOP, ROW, BAR] = [860, 76, 34, 12];
+const TICKS = [0.25, 0.5, 1, 2, 4, 8, 16, 32];
 
 /** @type {(speed: number) => number} */
-const xOf = (speed) => Math.round(500 + 72 * Math.log2(speed));
+const xOf = (speed) => Math.round(410 + 76 * Math.log2(speed));
 
 /** @type {(x: number, y: number, words: string, anchor?: string) => string} */
 const text = (x, y, words, anchor = 'start') =>
@@ -29,14 +35,10 @@ export function drawChart(results) {
     text(xOf(tick), bottom + 10, `${tick}×`, 'middle'),
   ]);
   const legend = SERIES.flatMap(({ legend, color }, index) => [
-    box(16 + 200 * index, 38, BAR, BAR, color),
-    text(34 + 200 * index, 48, legend),
+    box(16 + 400 * index, 38, BAR, BAR, color),
+    text(34 + 400 * index, 48, legend),
   ]);
-  const title = text(
-    16,
-    24,
-    'Speed beside @semiont/content, which neither flushes nor verifies (1×). Right is faster.',
-  );
+  const title = text(16, 24, 'How many times as fast this package is with its defaults. Right is faster.');
   const parts = [
     box(0, 0, WIDTH, bottom + 24, '#fff'),
     title,
@@ -52,7 +54,8 @@ export function drawChart(results) {
 function drawRow({ label, timings }, row) {
   const top = TOP + ROW * row;
   const bars = SERIES.flatMap(({ name, color }, index) => {
-    const speed = Number(timings.original?.wall.median) / Number(timings[name]?.wall.median);
+    const speed = Number(timings[name]?.wall.median) / Number(timings.default?.wall.median);
+    if (Number.isNaN(speed)) return [];
     const [from, to, y] = [xOf(1), xOf(speed), top + BAR * index];
     const figure = `${speed.toFixed(speed < 1 ? 2 : 1)}×`;
     return [
@@ -60,5 +63,5 @@ function drawRow({ label, timings }, row) {
       speed < 1 ? text(to - 4, y + 10, figure, 'end') : text(to + 4, y + 10, figure),
     ];
   });
-  return [text(16, top + 22, label), ...bars];
+  return [text(16, top + 16, label), ...bars];
 }

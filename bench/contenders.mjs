@@ -1,24 +1,26 @@
 // The stores that are compared, behind one shape.
 
-import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { hash } from 'node:crypto';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import cacache from 'cacache';
 import { FilesystemRepresentationStore } from 'semiont-content-native';
+import { safeNode } from './safe-node.mjs';
 
 /**
- * @typedef {{ content: Buffer, checksum: string, integrity: string }} Item
- * @typedef {{ store(item: Item): unknown, retrieve(item: Item): Buffer | Promise<Buffer> }} Contender
- * @import { RepresentationStore } from 'semiont-content-native'
+ * @typedef {{ content: Buffer, checksum: string }} Item
+ * @import { RepresentationStore, StoreOptions } from 'semiont-content-native'
+ *
+ * @typedef {object} Contender
+ * @property {(item: Item) => unknown} store
+ * @property {(item: Item) => Promise<Buffer>} retrieve
+ * @property {(item: Item) => unknown} [plant] stores as another process would, so that the next read is a first one
  */
 
 export const METADATA = { mediaType: 'application/octet-stream' };
 
 /** @type {(content: Buffer) => Item} */
 export function itemOf(content) {
-  const digest = createHash('sha256').update(content).digest();
-  return { content, checksum: digest.toString('hex'), integrity: `sha256-${digest.toString('base64')}` };
+  return { content, checksum: hash('sha256', content) };
 }
 
 /**
@@ -27,26 +29,27 @@ export function itemOf(content) {
  */
 export async function openContenders(folder, originalPath) {
   const original = originalPath && (await import(pathToFileURL(resolve(originalPath)).href));
-  const relaxed = /** @type {const} */ ({ durability: 'relaxed', verifyOnRead: false });
-  const [cache, bare] = [join(folder, 'cacache'), join(folder, 'bare')];
-  mkdirSync(bare);
+  /** @type {(name: string, options: StoreOptions) => Contender} */
+  function ours(name, options) {
+    const basePath = join(folder, name);
+    // A store that does not verify leaves no fingerprints.
+    const stranger = new FilesystemRepresentationStore({
+      basePath,
+      durability: 'relaxed',
+      verifyOnRead: false,
+    });
+    return {
+      ...adapt(new FilesystemRepresentationStore({ basePath, ...options })),
+      plant: adapt(stranger).store,
+    };
+  }
   return {
-    default: adapt(
-      new FilesystemRepresentationStore({ basePath: join(folder, 'default'), durability: 'full' }),
-    ),
-    relaxed: adapt(new FilesystemRepresentationStore({ basePath: join(folder, 'relaxed'), ...relaxed })),
+    default: ours('default', { durability: 'full' }),
+    relaxed: ours('relaxed', { durability: 'relaxed', verifyOnRead: false }),
     ...(original && {
       original: adapt(new original.FilesystemRepresentationStore({ basePath: join(folder, 'original') })),
     }),
-    cacache: {
-      store: ({ content, checksum }) => cacache.put(cache, checksum, content, { algorithms: ['sha256'] }),
-      retrieve: ({ integrity }) => cacache.get.byDigest(cache, integrity),
-    },
-    // A limit and not a store: blocking calls in one folder, with no hash, flush or rename.
-    bare: {
-      store: ({ content, checksum }) => writeFileSync(join(bare, checksum), content),
-      retrieve: ({ checksum }) => readFileSync(join(bare, checksum)),
-    },
+    safe: safeNode(join(folder, 'safe')),
   };
 }
 

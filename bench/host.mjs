@@ -123,7 +123,7 @@ export async function loading({ isQuick }) {
     const script = `(async () => {
       const fs = require('node:fs');
       const threads = () => (fs.existsSync('/proc/self/task') ? fs.readdirSync('/proc/self/task').length : NaN);
-      await import('./bench/report.mjs');
+      await import('./common/bench/report.mjs');
       const [before, start] = [threads(), performance.now()];
       ${load};
       console.log(JSON.stringify([performance.now() - start, threads() - before]));

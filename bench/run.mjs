@@ -1,4 +1,4 @@
-// npm run bench -- [SECTION…] [--original MODULE] [--folder FOLDER] [--chart FILE] [--quick]
+// npm run bench -- [SECTION…] [--original MODULE] [--folder FOLDER] [--chart FILE] [--write PAGE]… [--quick]
 
 import { runSections } from '../common/bench/sections.mjs';
 import { audit } from './audit.mjs';

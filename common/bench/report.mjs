@@ -1,11 +1,24 @@
-// Prints results as the Markdown of docs/performance.md.
+// Prints results as Markdown tables.
+
+import { formatTable, NOT_MEASURED } from './pages.mjs';
 
 /** @import { Spread } from './harness.mjs' */
 
+/**
+ * All that was printed.
+ * @type {import('./pages.mjs').Figures}
+ */
+export const figures = new Map();
+
 /** @type {(title: string, columns: string[], rows: (string | number)[][]) => void} */
 export function printTable(title, columns, rows) {
-  const lines = [columns, columns.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
-  console.log(`\n### ${title}\n\n${lines.join('\n')}`);
+  const body = rows.map((row) => row.map(String));
+  for (const [label = '', ...cells] of body) {
+    const known = figures.get(label) ?? new Map();
+    for (const [at, cell] of cells.entries()) known.set(columns[at + 1], cell);
+    figures.set(label, known);
+  }
+  process.stdout.write(`\n### ${title}\n\n${formatTable([columns, ...body])}`);
 }
 
 /**
@@ -13,7 +26,7 @@ export function printTable(title, columns, rows) {
  * @type {(milliseconds: Spread | undefined, calls?: number) => string}
  */
 export function duration(milliseconds, calls = 1) {
-  if (!milliseconds) return '–';
+  if (!milliseconds) return NOT_MEASURED;
   const { median, low, high } = milliseconds;
   const each = median / calls;
   const [value, unit] = each < 1 ? [each * 1000, 'µs'] : each < 1000 ? [each, 'ms'] : [each / 1000, 's'];
@@ -22,7 +35,7 @@ export function duration(milliseconds, calls = 1) {
 
 /** @type {(dividend: Spread | undefined, divisor: Spread | undefined) => string} */
 export function ratio(dividend, divisor) {
-  return dividend && divisor ? `${(dividend.median / divisor.median).toFixed(2)}×` : '–';
+  return dividend && divisor ? `${(dividend.median / divisor.median).toFixed(2)}×` : NOT_MEASURED;
 }
 
 /** @type {(bytes: number) => string} */
