@@ -1,0 +1,4 @@
+const api = require('./dist/index.js');
+
+// The copy makes the exports plain properties, which `jest.spyOn` can replace.
+module.exports = { ...api };
