@@ -24,6 +24,7 @@ jobs:
         with: { node-version: 20 }
       # The lints of a newer Rust must not hold up a release.
       - run: rustup toolchain install 1.95 --component clippy,rustfmt && rustup default 1.95
+      - uses: mamba-org/setup-micromamba@v2
       - run: npm test
       - run: npm run lint
       - run: npm run test:callers
@@ -40,8 +41,8 @@ jobs:
     runs-on: ${{ matrix.runner }}
     env:
       PLATFORM: ${{ matrix.platform }}
-      # The tests that install and build run in the job "checks".
-      SUITE: node scripts/test.mjs --all --no-rust --exclude '**/{install,docs}{*,/**}'
+      # The tests that install, build or run a model are in the job "checks".
+      SUITE: node scripts/test.mjs --all --no-rust --exclude '**/{install,docs,model-server}{*,/**}'
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
@@ -91,7 +92,7 @@ jobs:
         with: { node-version: 22 }
       - uses: actions/setup-python@v6
         with: { python-version: "3.13" }
-      - run: npm test
+      - run: npm test -- --exclude "**/model-server*"
       - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.platform }}
