@@ -103,6 +103,15 @@ test.for(['[', '[{', '{"a":', '["', '[{x},', '<think>', '<think></think>', '[1] 
   },
 );
 
+test('without a logger, a list that loses every element gives a process warning', () => {
+  const emitted = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  expect(MotivationParsers.parseHighlights('[{"exact":"a","start":"0","end":"1"}]', 'a')).toEqual([]);
+  expect(emitted.mock.calls).toEqual([
+    ['Items that lack a field were dropped', { code: 'SEMIONT_INFERENCE_PARTIAL_REPLY' }],
+  ]);
+  emitted.mockRestore();
+});
+
 test('each parser needs its own field', () => {
   const reply = JSON.stringify([
     item('Eva', 0, { comment: ' ', assessment: '' }),

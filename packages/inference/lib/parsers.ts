@@ -56,14 +56,19 @@ function parse<T extends HighlightMatch>(response: string, hasItsField: Test, lo
   );
   if (isCut || lost > 0) {
     const message = `The model's reply was ${isCut ? 'cut short' : 'partly unreadable'}, so items may be missing`;
-    // Callers of the original pass no logger, and must still learn of it.
-    if (logger) logger.warn(message, { kept: valid.length, lost });
-    else process.emitWarning(message, { code: 'SEMIONT_INFERENCE_PARTIAL_REPLY' });
+    warn(message, { kept: valid.length, lost }, logger);
   }
-  if (valid.length < elements.length) {
-    logger?.warn('Items that lack a field were dropped', { dropped: elements.length - valid.length });
-  }
+  const dropped = elements.length - valid.length;
+  // With none left, the list would pass for one that was empty.
+  if (dropped > 0 && (logger || valid.length === 0))
+    warn('Items that lack a field were dropped', { dropped }, logger);
   return valid as T[];
+}
+
+/** Callers of the original pass no logger, and must still learn of it. */
+function warn(message: string, fields: object, logger?: Logger): void {
+  if (logger) logger.warn(message, fields);
+  else process.emitWarning(message, { code: 'SEMIONT_INFERENCE_PARTIAL_REPLY' });
 }
 
 function anchor<T extends Quote>(quotes: T[], content: string, logger?: Logger): (T & HighlightMatch)[] {
