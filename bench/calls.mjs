@@ -16,7 +16,7 @@ import { itemOf, openContenders } from './contenders.mjs';
  */
 
 const DROP_CACHES = '/proc/sys/vm/drop_caches';
-const ROUNDS = 9;
+const ROUNDS = 7;
 /** A repeat read goes over its files this often in a round, so that the round is long enough to time. */
 const PASSES = 3;
 
