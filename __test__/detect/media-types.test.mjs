@@ -2,10 +2,10 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { sha256 } from '../../common/testing/fixtures.mjs';
 import { detectMediaType, getExtensionForMimeType, suggestExtension, toJsonLd } from '../../index.mjs';
+import { bytes, zip as zipOf } from './builders.mjs';
 
 const DOCX = 'application/vnd.openxmlformats-officedocument.wordprocessingml.document';
 const XLSX = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
-const bytes = (text) => Buffer.from(text, 'latin1');
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 const PNG = bytes('\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01\0\0\0\x01\x08\x06\0\0\0');
 const OLE = bytes('\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1'.padEnd(1024, '\0'));
@@ -13,18 +13,7 @@ const MP4 = bytes('\0\0\0\x18ftypmp42\0\0\0\0mp42isom');
 const SVG =
   '<?xml version="1.0"?>\n<!-- a > b -->\n<!DOCTYPE svg [<!ENTITY a "b">]>\n<svg xmlns="http://www.w3.org/2000/svg"/>';
 
-/** The entries of a zip file, each with a few stored bytes. */
-function zip(...names) {
-  const entry = (name) => {
-    const header = Buffer.alloc(30);
-    header.write('PK\x03\x04\x14');
-    header.writeUInt32LE(40, 18);
-    header.writeUInt32LE(40, 22);
-    header.writeUInt16LE(name.length, 26);
-    return [header, bytes(name), Buffer.alloc(40, 'x')];
-  };
-  return Buffer.concat(names.flatMap(entry));
-}
+const zip = (...names) => zipOf(Object.fromEntries(names.map((name) => [name, 'x'])));
 
 describe('detectMediaType', () => {
   it.each([
@@ -40,6 +29,8 @@ describe('detectMediaType', () => {
     ['C:\\photos\\a.b.JPEG', 'image/jpeg'],
     ['backup.tar.gz', 'application/gzip'],
     ['photo.avif', 'image/avif'],
+    ['setup.exe', 'application/vnd.microsoft.portable-executable'],
+    ['part.STL', 'model/stl'],
     ['v1.2/README', 'application/octet-stream'],
     ['', 'application/octet-stream'],
   ])('knows %j by its name alone', (filename, expected) => {
@@ -135,6 +126,7 @@ it.each([
   ['application/java-archive', '.jar'],
   ['application/x-bzip2', '.bz2'],
   ['application/x-zip-compressed', '.zip'],
+  ['model/step', '.step'],
   ['application/x-unheard-of', undefined],
   ['image/*', undefined],
   ['', undefined],
