@@ -233,6 +233,17 @@ export declare class FilesystemRepresentationStore extends ContentStoreBase {
   constructor(config: { basePath: string } & StoreOptions, projectRoot?: string, logger?: Logger);
 }
 
+export interface S3Credentials {
+  accessKeyId: string;
+  secretAccessKey: string;
+  sessionToken?: string | undefined;
+  /** A provider is called again before this time. */
+  expiration?: Date | undefined;
+}
+
+/** It is first called at the first request. The providers of the AWS SDK fit. */
+export type S3CredentialsProvider = () => S3Credentials | PromiseLike<S3Credentials>;
+
 /** What is left out comes from the usual `AWS_*` variables, as they are when the store is made. */
 export interface S3Config {
   bucket: string;
@@ -243,10 +254,9 @@ export interface S3Config {
   /** The default is `AWS_REGION`, `AWS_DEFAULT_REGION`, or else `'us-east-1'`. */
   region?: string | undefined;
   /** `'instance'` asks the metadata service of an EC2 instance, which is never asked otherwise. */
-  credentials?:
-    | { accessKeyId: string; secretAccessKey: string; sessionToken?: string | undefined }
-    | 'instance'
-    | undefined;
+  credentials?: S3Credentials | S3CredentialsProvider | 'instance' | undefined;
+  /** Puts the bucket in the URL's path, not in its host name. The default is `true` with an endpoint. */
+  forcePathStyle?: boolean | undefined;
   /** Permits an `http://` endpoint. The default is `AWS_ALLOW_HTTP`, or else `false`. */
   allowHttp?: boolean | undefined;
   /** Whether whole reads are checked against the checksum. The default is `true`. */

@@ -56,6 +56,13 @@ export declare class Download {
   fill(buffer: Buffer): Promised<undefined>
 }
 
+/** A store's wish for credentials from the caller's function. The first answer counts. */
+export declare class KeyRequest {
+  /** `issued` is JSON. */
+  resolve(issued: string): void
+  reject(reason: string): void
+}
+
 export declare class Listing {
   constructor(store: NativeStore, mediaType?: string | undefined | null)
   nextBatch(): Promised<Json<Batch>>
@@ -133,7 +140,7 @@ export type Opened = [Bytes | Download, string]
 export declare function openFilesystem(root: string, isDurable: boolean, verifyOnRead: boolean): NativeStore
 
 /** `config` and `variables` are JSON. */
-export declare function openS3(config: string, variables: string, verifyOnRead: boolean): NativeStore
+export declare function openS3(config: string, variables: string, verifyOnRead: boolean, askForKeys?: ((arg: KeyRequest) => void) | undefined | null): NativeStore
 
 export declare function referencedChecksums(root: string, control: Control): Promised<Json<Array<Checksum>>>
 

@@ -1,6 +1,7 @@
-import { callNow, codedError, outOfRange } from '../common/lib/errors.js';
-import type { Logger, S3Config } from '../index.js';
+import { callNow, codedError, outOfRange, wrongValue } from '../common/lib/errors.js';
+import type { Logger, S3Config, S3Credentials, S3CredentialsProvider } from '../index.js';
 import * as check from './arguments.js';
+import type { KeyRequest } from './binding.js';
 import { NativeContentStore } from './content-store.js';
 import { native } from './native.js';
 import { Uploader } from './upload.js';
@@ -13,8 +14,9 @@ export class S3RepresentationStore extends NativeContentStore {
   constructor(config: S3Config, logger?: Logger) {
     const settings = JSON.stringify(settingsOf(config));
     const verifyOnRead = check.verifiesOnRead(config);
+    const askForKeys = typeof config.credentials === 'function' ? askerOf(config.credentials) : undefined;
     super(
-      callNow(() => native.openS3(settings, JSON.stringify(variables()), verifyOnRead)),
+      callNow(() => native.openS3(settings, JSON.stringify(variables()), verifyOnRead, askForKeys)),
       remoteUploader,
       logger,
     );
@@ -31,6 +33,7 @@ function settingsOf(config: S3Config): object {
     region: check.optional(check.string, 'region', given.region),
     credentials: check.optional(credentialsOf, 'credentials', given.credentials),
     allowHttp: check.optional(check.boolean, 'allowHttp', given.allowHttp),
+    forcePathStyle: check.optional(check.boolean, 'forcePathStyle', given.forcePathStyle),
     idleTimeoutMs: check.optional(wholeNumberFrom(1), 'idleTimeoutMs', given.idleTimeoutMs),
     maxRetries: check.optional(wholeNumberFrom(0), 'maxRetries', given.maxRetries),
   };
@@ -38,14 +41,51 @@ function settingsOf(config: S3Config): object {
 
 function credentialsOf(name: string, credentials: NonNullable<S3Config['credentials']>): unknown {
   if (credentials === 'instance') return credentials;
-  const given = secretObject(name, "an object with keys, or 'instance'", credentials);
+  if (typeof credentials === 'function') return undefined;
   return {
-    keys: {
-      accessKeyId: secretString(`${name}.accessKeyId`, given.accessKeyId),
-      secretAccessKey: secretString(`${name}.secretAccessKey`, given.secretAccessKey),
-      sessionToken: check.optional(secretString, `${name}.sessionToken`, given.sessionToken),
-    },
+    keys: keysOf(name, secretObject(name, "an object with keys, a function or 'instance'", credentials)),
   };
+}
+
+function keysOf(name: string, given: S3Credentials): S3Credentials {
+  return {
+    accessKeyId: secretString(`${name}.accessKeyId`, given.accessKeyId),
+    secretAccessKey: secretString(`${name}.secretAccessKey`, given.secretAccessKey),
+    sessionToken: check.optional(secretString, `${name}.sessionToken`, given.sessionToken),
+  };
+}
+
+/** The binding holds the result, so it must not hold the store, which could then never be collected. */
+function askerOf(provider: S3CredentialsProvider): (request: KeyRequest) => void {
+  const ask = async (): Promise<string> => {
+    const name = 'credentials()';
+    const given = secretObject(name, 'an object with keys', await provider());
+    const keys = keysOf(name, given);
+    return JSON.stringify({
+      AccessKeyId: keys.accessKeyId,
+      SecretAccessKey: keys.secretAccessKey,
+      Token: keys.sessionToken,
+      Expiration: check.optional(dateOf, `${name}.expiration`, given.expiration ?? undefined),
+    });
+  };
+  return (request) => {
+    ask().then(
+      (issued) => request.resolve(issued),
+      (error) => request.reject(reasonOf(error)),
+    );
+  };
+}
+
+/** Credentials that were kept as JSON have their date as text. */
+function dateOf(name: string, value: Date): Date {
+  const date = new Date(value);
+  if (Number.isNaN(date.getTime())) throw wrongValue(name, 'a date', value);
+  return date;
+}
+
+function reasonOf(thrown: unknown): string {
+  const reason = (thrown as Partial<Error> | undefined)?.message ?? thrown;
+  return typeof reason === 'string' ? reason : 'it threw something that is not an Error';
 }
 
 /** From `process.env`, which a worker or a test runner may have replaced. */

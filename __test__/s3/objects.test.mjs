@@ -152,20 +152,22 @@ describe.skipIf(!canStartS3())('S3', () => {
       const released = new Promise((resolve) => {
         release = resolve;
       });
+      // A store's first part goes alone, to learn whether the server takes its checksum.
+      proxy.on('part', (it) => it.forward());
       proxy.on('part', (it) => released.then(() => it.forward()), Infinity);
       let pulled = 0;
       async function* source() {
         for (; pulled < 64; pulled++) yield Buffer.alloc(MIB, pulled);
       }
       const storing = store.storeStream(source(), TEXT);
-      await expect.poll(() => pulled, PATIENTLY).toBeGreaterThanOrEqual(40);
-      await expect.poll(() => proxy.seen('part').length, PATIENTLY).toBeGreaterThanOrEqual(4);
+      await expect.poll(() => pulled, PATIENTLY).toBeGreaterThanOrEqual(48);
+      await expect.poll(() => proxy.seen('part').length, PATIENTLY).toBeGreaterThanOrEqual(5);
       await sleep(500);
       const [parts, pulledMeanwhile] = [proxy.seen('part').length, pulled];
       release();
       await storing;
-      expect(parts).toBe(4);
-      expect(pulledMeanwhile).toBeLessThan(48);
+      expect(parts).toBe(1 + 4);
+      expect(pulledMeanwhile).toBeLessThan(56);
     });
 
     test('a stream with the wrong checksum never touches a final key', async () => {

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -114,17 +114,23 @@ export function nextSecond() {
   return sleep(1050 - (Date.now() % 1000));
 }
 
-/** A self-signed certificate for 127.0.0.1, and the file that holds it. */
-export function makeCertificate() {
-  const [keyFile, file] = ['key.pem', 'certificate.pem'].map((name) => join(temporaryFolder(), name));
-  const args = 'req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=127.0.0.1'.split(' ');
-  const extensions = ['subjectAltName=IP:127.0.0.1', 'basicConstraints=critical,CA:FALSE'];
-  execFileSync(
-    'openssl',
-    [...args, ...extensions.flatMap((it) => ['-addext', it]), '-keyout', keyFile, '-out', file],
-    {
-      stdio: 'pipe',
-    },
+/** A self-signed certificate, and the file that holds it. */
+export function makeCertificate({ name = 'IP:127.0.0.1', isAuthority = false, isExpired = false } = {}) {
+  const cwd = temporaryFolder();
+  const openssl = (command) => execFileSync('openssl', command.split(' '), { cwd, stdio: 'pipe' });
+  // Of OpenSSL's commands, only `ca` takes dates in every version.
+  const config = `[ca]\ndefault_ca=own\n[own]\ndatabase=index\nnew_certs_dir=.\nrand_serial=yes\ndefault_md=sha256
+policy=policy\nx509_extensions=extensions\n[policy]\ncommonName=supplied
+[extensions]\nsubjectAltName=${name}\nbasicConstraints=critical,CA:${isAuthority}\n`;
+  writeFileSync(join(cwd, 'config'), config);
+  writeFileSync(join(cwd, 'index'), '');
+  openssl(
+    'req -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -keyout key.pem -out request.pem',
   );
-  return { file, tls: { key: readFileSync(keyFile), cert: readFileSync(file) } };
+  const dates = `-startdate 20200101000000Z -enddate ${isExpired ? 2021 : 2121}0101000000Z`;
+  openssl(
+    `ca -batch -notext -selfsign -config config -keyfile key.pem -in request.pem -out certificate.pem ${dates}`,
+  );
+  const file = join(cwd, 'certificate.pem');
+  return { file, tls: { key: readFileSync(join(cwd, 'key.pem')), cert: readFileSync(file) } };
 }

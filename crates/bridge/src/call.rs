@@ -189,12 +189,12 @@ impl ToNapiValue for Bytes {
 }
 
 /// A pointer on its way through another thread.
-struct Handle<T>(*mut T);
-// SAFETY: each use above says why it is sound on the thread where it happens.
+pub(crate) struct Handle<T>(pub *mut T);
+// SAFETY: each use says why it is sound on the thread where it happens.
 unsafe impl<T> Send for Handle<T> {}
 
 impl<T> Handle<T> {
-    fn get(self) -> *mut T {
+    pub fn get(self) -> *mut T {
         self.0
     }
 }

@@ -5,5 +5,6 @@
 //! build an `Error` of the caller's realm with the right code.
 
 pub mod call;
+pub mod callback;
 pub mod mailbox;
 pub mod pool;

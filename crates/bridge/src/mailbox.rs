@@ -69,13 +69,15 @@ impl Mailbox {
     /// Runs `deliver` on the JavaScript thread, or drops it if the environment has ended.
     pub fn answer(self: &Arc<Self>, deliver: impl FnOnce(&Env) + Send + 'static) {
         let mailbox = Arc::clone(self);
-        self.send(Box::new(move |env| {
+        self.post(move |env| {
             mailbox.count_answer(env);
             deliver(env);
-        }));
+        });
     }
 
-    fn send(&self, letter: Letter) {
+    /// As `answer`, for what was not announced. The event loop does not stay alive for it.
+    pub fn post(&self, deliver: impl FnOnce(&Env) + Send + 'static) {
+        let letter: Letter = Box::new(deliver);
         let slot = self.slot.read();
         let Some(Slot(function)) = *slot else { return };
         let letter = Box::into_raw(Box::new(letter));
@@ -118,7 +120,7 @@ impl Mailbox {
 /// A step does not keep the event loop alive, so it is only sure to run while an answer is due.
 impl Caller for Mailbox {
     fn post(&self, step: Box<dyn FnOnce() + Send>) {
-        self.send(Box::new(|_| step()));
+        Self::post(self, |_| step());
     }
 
     fn has_ended(&self) -> bool {
@@ -155,7 +157,7 @@ fn open_slot(env: &Env) -> napi::Result<Slot> {
 }
 
 unsafe extern "C" fn receive(env: sys::napi_env, _: sys::napi_value, _: *mut c_void, letter: *mut c_void) {
-    // SAFETY: `answer` boxed it, and Node hands over each letter once.
+    // SAFETY: `post` boxed it, and Node hands over each letter once.
     let letter = unsafe { Box::from_raw(letter.cast::<Letter>()) };
     // Without an environment, Node is emptying the queue at its end.
     if !env.is_null() {

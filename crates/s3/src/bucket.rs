@@ -1,27 +1,31 @@
 //! Requests on single objects. A `name` is a whole key in the bucket, the prefix included.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use http::{Method, StatusCode};
-use object_store::aws::{self, AmazonS3, AmazonS3Builder};
+use object_store::aws::{self, AmazonS3, AmazonS3Builder, AwsCredential};
 use object_store::client::HttpRequestBody;
 use object_store::path::Path;
 use object_store::{
     Attribute, Attributes, GetOptions, GetResult, ObjectMeta, ObjectStore, ObjectStoreExt, PutOptions,
-    PutPayload,
+    PutPayload, StaticCredentialProvider,
 };
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde::de::DeserializeOwned;
 use tokio::sync::Semaphore;
 
+use crate::checksum_header::ChecksumHeader;
 use crate::config::{Config, Settings};
-use crate::connections::Trust;
 use crate::credentials;
 use crate::environment::Environment;
-use crate::failure::{Attempt, CONNECTION_LOST, CREDENTIALS, DENIED, Failure, NO_SUCH_BUCKET, REQUEST};
+use crate::failure::{
+    Attempt, CONNECTION_LOST, CREDENTIALS, DENIED, Failure, NO_SUCH_BUCKET, REQUEST, is_error_document,
+};
 use crate::retry::{Backoff, single_attempt};
 use crate::signing::Signer;
 use crate::transport::Transport;
+use crate::trust::Trust;
 use semiont_disk::error::{Error, INTERNAL, Result};
 use semiont_store::checksum::Checksum;
 use semiont_store::media_type::MediaType;
@@ -34,8 +38,11 @@ const ESCAPED_IN_PATH: &AsciiSet = &ESCAPED_IN_QUERY.remove(b'/');
 pub struct Bucket {
     pub settings: Settings,
     pub client: AmazonS3,
-    /// Sends the SHA-256 of each part, which it computes itself.
-    pub hashing_client: AmazonS3,
+    object_checksums: ChecksumHeader,
+    /// Its clients compute the SHA-256 of each part themselves.
+    pub part_checksums: ChecksumHeader,
+    /// Whether the server has taken a part with a checksum header.
+    pub takes_part_checksums: AtomicBool,
     /// One permit for each MiB of parts that may be on their way at once.
     pub room_for_parts: Arc<Semaphore>,
     signer: Signer,
@@ -47,23 +54,32 @@ impl Bucket {
         let transport = Transport { trust: Trust::new(env), idle_timeout: settings.idle_timeout };
         let credentials = credentials::provider(config.credentials.as_ref(), env, &settings, &transport)?;
         let signer =
-            Signer { transport, credentials: Arc::clone(&credentials), region: settings.region.clone() };
+            Signer { transport, credentials, region: settings.region.clone(), sends_checksum_headers: true };
+        // The signer has the real ones. Given none, `object_store` would turn to the instance.
+        let no_keys = AwsCredential { key_id: String::new(), secret_key: String::new(), token: None };
         let builder = AmazonS3Builder::new()
             .with_bucket_name(&settings.bucket)
             // In this style the endpoint is taken as the bucket's whole URL.
             .with_virtual_hosted_style_request(true)
             .with_endpoint(&settings.bucket_url)
-            .with_credentials(credentials)
+            .with_credentials(Arc::new(StaticCredentialProvider::new(no_keys)))
             .with_skip_signature(true)
             .with_http_connector(signer.clone())
             .with_retry(single_attempt())
             .with_disable_bulk_delete(true);
         let build =
             |builder: AmazonS3Builder| builder.build().map_err(|it| Error::new(INTERNAL, it.to_string()));
+        let checksum_header = |builder: AmazonS3Builder| -> Result<_> {
+            let without = Signer { sends_checksum_headers: false, ..signer.clone() };
+            let (with, without) = (build(builder.clone())?, build(builder.with_http_connector(without))?);
+            Ok(ChecksumHeader::new(with, without, settings.sends_checksum_headers))
+        };
         Ok(Self {
-            settings,
             client: build(builder.clone())?,
-            hashing_client: build(builder.with_checksum_algorithm(aws::Checksum::SHA256))?,
+            object_checksums: checksum_header(builder.clone())?,
+            part_checksums: checksum_header(builder.with_checksum_algorithm(aws::Checksum::SHA256))?,
+            takes_part_checksums: false.into(),
+            settings,
             room_for_parts: Arc::new(Semaphore::new(MIB_IN_FLIGHT)),
             signer,
         })
@@ -131,12 +147,20 @@ impl Bucket {
         media_type: &MediaType,
         checksum: Checksum,
     ) -> Result<()> {
-        self.retry("write", name, || async {
+        let (header, content) = (&self.object_checksums, &content);
+        let put = |sends_header| async move {
             let mut options = PutOptions::from(attributes_of(media_type));
             options.extensions.insert(checksum);
-            match self.client.put_opts(name, content.clone(), options).await {
+            match header.client(sends_header).put_opts(name, content.clone(), options).await {
                 Ok(_) => Ok(()),
-                Err(cause) => Err(self.explain(name, cause.into()).await),
+                Err(cause) => Err(self.explain(name, header.learn(cause.into())).await),
+            }
+        };
+        self.retry("write", name, || async {
+            let sends_header = header.is_sent();
+            match put(sends_header).await {
+                Err(failure) if sends_header && failure.refuses_checksums() => put(false).await,
+                outcome => outcome,
             }
         })
         .await
@@ -170,7 +194,11 @@ impl Bucket {
         let request = (headers.iter().fold(request, |request, (key, value)| request.header(*key, *value)))
             .body(HttpRequestBody::empty())
             .map_err(|cause| Failure::lasting(REQUEST, cause.to_string()))?;
-        let body = self.signer.send(request).await?.into_body().bytes().await?;
+        let (head, body) = self.signer.send(request).await?.into_parts();
+        let body = body.bytes().await?;
+        if is_error_document(&body) {
+            return Err(Failure::of_response(&head, &body));
+        }
         quick_xml::de::from_reader(body.as_ref()).map_err(|cause| {
             Failure::transient(REQUEST, format!("the answer is not that of an S3 server: {cause}"))
         })

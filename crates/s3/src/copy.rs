@@ -9,6 +9,7 @@ use object_store::path::Path;
 use serde::Deserialize;
 
 use crate::bucket::{Bucket, escape_path};
+use crate::failure::REQUEST;
 use crate::multipart::{MAX_PARTS, MIB, Upload};
 use crate::runtime::wait;
 use semiont_disk::cancel::Cancel;
@@ -35,15 +36,26 @@ pub fn copy(
     cancel: &Cancel,
 ) -> Result<()> {
     let source = format!("{}/{}", bucket.settings.bucket, escape_path(from));
+    let headers = [(SOURCE, source.as_str())];
+    let request = || bucket.try_request::<Copied>(Method::PUT, Some(to), &[], &headers);
+    let at_once = || wait(cancel, bucket.retry("write", to, request)).map(drop);
     if size <= PIECE {
-        let headers = [(SOURCE, source.as_str())];
-        let copy = || bucket.try_request::<Copied>(Method::PUT, Some(to), &[], &headers);
-        return wait(cancel, bucket.retry("write", to, copy)).map(drop);
+        return at_once();
     }
-    let mut upload = Upload::of_copies(bucket, to, media_type);
+    match in_pieces(Upload::of_copies(bucket, to, media_type), &source, size, cancel) {
+        // Some servers cannot copy into parts, and each says so in its own way.
+        Err(first) if first.code == REQUEST => at_once().map_err(|mut second| {
+            second.message += &format!(". Copying in parts had failed too: {}", first.message);
+            second
+        }),
+        outcome => outcome,
+    }
+}
+
+fn in_pieces(mut upload: Upload, source: &str, size: u64, cancel: &Cancel) -> Result<()> {
     wait(cancel, async {
         for piece in pieces(size) {
-            let (source, range) = (source.clone(), format!("bytes={}-{}", piece.start, piece.end - 1));
+            let (source, range) = (source.to_owned(), format!("bytes={}-{}", piece.start, piece.end - 1));
             let copy_piece = |bucket: Arc<Bucket>, name: Path, id: String, index: usize| async move {
                 let number = (index + 1).to_string();
                 let query = [("partNumber", number.as_str()), ("uploadId", &id)];

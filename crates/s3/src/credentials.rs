@@ -1,6 +1,7 @@
-//! Decides who signs. `object_store` fetches and renews the credentials that expire.
+//! Decides who signs.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use async_trait::async_trait;
 use http::uri::Scheme;
@@ -8,42 +9,69 @@ use object_store::aws::{
     AmazonS3Builder, AmazonS3ConfigKey as Setting, AwsCredential, AwsCredentialProvider,
 };
 use object_store::client::{HttpClient, HttpConnector, HttpError, HttpRequest, HttpResponse, HttpService};
-use object_store::{ClientConfigKey, ClientOptions, StaticCredentialProvider};
+use object_store::{ClientConfigKey, ClientOptions};
+use tokio::time::timeout;
 
 use crate::config::{Credentials, Settings};
 use crate::environment::Environment;
-use crate::failure::{CREDENTIALS, Failure, TIMED_OUT};
+use crate::failure::{Attempt, CREDENTIALS, Failure};
+use crate::renewal::Renewing;
 use crate::retry::single_attempt;
 use crate::transport::Transport;
+use crate::{container, function};
 use semiont_disk::error::{Error, Result};
 
 const INSTANCE_SWITCH: &str = "SEMIONT_CONTENT_INSTANCE_CREDENTIALS";
+const TOKEN_FILE: &str = "AWS_WEB_IDENTITY_TOKEN_FILE";
+const ROLE: &str = "AWS_ROLE_ARN";
 
-/// A variable, and the setting of `object_store` that takes its value.
-type Variable = (&'static str, Setting);
+#[derive(Clone)]
+pub enum Provider {
+    Fixed(Arc<AwsCredential>),
+    Renewing(Arc<Renewing>),
+    /// `object_store` fetches and renews these.
+    Role {
+        source: AwsCredentialProvider,
+        patience: Duration,
+    },
+}
 
-/// The variables that each service needs, in the order that `object_store` prefers the services.
-const SERVICES: [&[Variable]; 3] = [
-    &[("AWS_WEB_IDENTITY_TOKEN_FILE", Setting::WebIdentityTokenFile), ("AWS_ROLE_ARN", Setting::RoleArn)],
-    &[("AWS_CONTAINER_CREDENTIALS_RELATIVE_URI", Setting::ContainerCredentialsRelativeUri)],
-    &[
-        ("AWS_CONTAINER_CREDENTIALS_FULL_URI", Setting::ContainerCredentialsFullUri),
-        ("AWS_CONTAINER_AUTHORIZATION_TOKEN_FILE", Setting::ContainerAuthorizationTokenFile),
-    ],
-];
-const OPTIONAL: [Variable; 3] = [
-    ("AWS_ROLE_SESSION_NAME", Setting::RoleSessionName),
-    ("AWS_ENDPOINT_URL_STS", Setting::StsEndpoint),
-    ("AWS_EC2_METADATA_SERVICE_ENDPOINT", Setting::MetadataEndpoint),
-];
+impl Provider {
+    pub async fn get(&self) -> Attempt<Arc<AwsCredential>> {
+        match self {
+            Self::Fixed(credential) => Ok(Arc::clone(credential)),
+            Self::Renewing(renewing) => renewing.get().await,
+            // Callers take turns to ask, so each would add a silent service's whole timeout to the next's.
+            Self::Role { source, patience } => {
+                let answer = timeout(*patience, source.get_credential()).await;
+                Ok(answer.map_err(|_| Failure::final_silence(*patience))??)
+            }
+        }
+    }
+
+    /// Hands back the failure of a request that `used` signed. Refused credentials are asked for anew.
+    pub fn learn(&self, mut failure: Failure, used: &Arc<AwsCredential>) -> Failure {
+        if let (Self::Renewing(renewing), CREDENTIALS) = (self, failure.code) {
+            renewing.forget(used);
+            failure.is_transient |=
+                matches!(failure.s3_code.as_deref(), Some("ExpiredToken" | "TokenRefreshRequired"));
+        }
+        failure
+    }
+}
 
 pub fn provider(
     chosen: Option<&Credentials>,
     env: &Environment,
     settings: &Settings,
     transport: &Transport,
-) -> Result<AwsCredentialProvider> {
-    let needed: &[Variable] = match chosen {
+) -> Result<Provider> {
+    let renewing = |issuer| Ok(Provider::Renewing(Renewing::new(issuer, settings.idle_timeout)));
+    let instance = || {
+        let endpoint = env.get("AWS_EC2_METADATA_SERVICE_ENDPOINT").map(|url| url.trim_end_matches('/'));
+        role(&[(Setting::MetadataEndpoint, endpoint)], settings, transport)
+    };
+    match chosen {
         Some(Credentials::Keys { access_key_id, secret_access_key, session_token }) => {
             return fixed([
                 ("credentials.accessKeyId", Some(access_key_id)),
@@ -51,56 +79,59 @@ pub fn provider(
                 ("credentials.sessionToken", session_token.as_deref()),
             ]);
         }
-        Some(Credentials::Instance) => &[],
-        None => {
-            let keys = ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"]
-                .map(|name| (name, env.get(name)));
-            if keys[..2].iter().any(|(_, value)| value.is_some()) {
-                return fixed(keys);
-            }
-            service_in(env)?
-        }
-    };
-    // With no service's variables, `object_store` turns to the instance.
-    let mut builder = AmazonS3Builder::new()
+        Some(Credentials::Function(function)) => return renewing(function::issuer(Arc::clone(function))),
+        Some(Credentials::Instance) => return instance(),
+        None => {}
+    }
+    let keys =
+        ["AWS_ACCESS_KEY_ID", "AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN"].map(|name| (name, env.get(name)));
+    if keys[..2].iter().any(|(_, value)| value.is_some()) {
+        fixed(keys)
+    } else if env.get(TOKEN_FILE).and(env.get(ROLE)).is_some() {
+        let web_identity = [
+            (Setting::WebIdentityTokenFile, env.get(TOKEN_FILE)),
+            (Setting::RoleArn, env.get(ROLE)),
+            (Setting::RoleSessionName, env.get("AWS_ROLE_SESSION_NAME")),
+            (Setting::StsEndpoint, Some(settings.token_service_url.as_str())),
+        ];
+        role(&web_identity, settings, transport)
+    } else if let Some(service) = container::Service::named_in(env)? {
+        renewing(service.issuer(transport.clone()))
+    } else if env.is_on(INSTANCE_SWITCH) {
+        instance()
+    } else {
+        Err(none_in(env))
+    }
+}
+
+/// Without the settings of a web identity, `object_store` turns to the instance.
+fn role(source: &[(Setting, Option<&str>)], settings: &Settings, transport: &Transport) -> Result<Provider> {
+    let builder = AmazonS3Builder::new()
         .with_bucket_name(&settings.bucket)
         .with_region(&settings.region)
         .with_retry(single_attempt())
         .with_http_connector(ServiceLine { transport: transport.clone(), allows_http: true });
-    for (name, setting) in needed.iter().chain(&OPTIONAL) {
-        if let Some(value) = env.get(name) {
-            let is_base_url = *setting == Setting::MetadataEndpoint;
-            builder =
-                builder.with_config(*setting, if is_base_url { value.trim_end_matches('/') } else { value });
-        }
-    }
-    let client = builder.build().map_err(|cause| Error::new(CREDENTIALS, cause.to_string()))?;
-    Ok(Arc::clone(client.credentials()))
+    let given = source.iter().filter_map(|&(setting, value)| Some((setting, value?)));
+    let client =
+        (given.fold(builder, |builder, (setting, value)| builder.with_config(setting, value)).build())
+            .map_err(|cause| Error::new(CREDENTIALS, cause.to_string()))?;
+    Ok(Provider::Role { source: Arc::clone(client.credentials()), patience: settings.idle_timeout })
 }
 
-fn service_in(env: &Environment) -> Result<&'static [Variable]> {
-    let is_set = |(name, _): &Variable| env.get(name).is_some();
-    if let Some(service) = SERVICES.into_iter().find(|service| service.iter().all(is_set)) {
-        return Ok(service);
-    }
-    if env.is_on(INSTANCE_SWITCH) {
-        return Ok(&[]);
-    }
-    let half_set = SERVICES.into_iter().find_map(|service| {
-        Some((service.iter().find(|it| is_set(it))?.0, service.iter().find(|it| !is_set(it))?.0))
-    });
-    let reason = match half_set {
+fn none_in(env: &Environment) -> Error {
+    let pairs = [(TOKEN_FILE, ROLE), (ROLE, TOKEN_FILE), (container::TOKEN_FILE, container::FULL_URI)];
+    let reason = match pairs.into_iter().find(|(name, _)| env.get(name).is_some()) {
         Some((set, unset)) => format!("{set} is set, but {unset} is not"),
         None => format!(
             "pass credentials, or set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY. For the role of an EC2 \
              instance, pass credentials: 'instance' or set {INSTANCE_SWITCH}=true"
         ),
     };
-    Err(Error::new(CREDENTIALS, format!("No S3 credentials: {reason}")))
+    Error::new(CREDENTIALS, format!("No S3 credentials: {reason}"))
 }
 
 /// Takes the key's id, its secret and a session token, each with the name that the user knows it by.
-fn fixed(keys: [(&str, Option<&str>); 3]) -> Result<AwsCredentialProvider> {
+fn fixed(keys: [(&str, Option<&str>); 3]) -> Result<Provider> {
     let invalid =
         |name: &str, flaw: &str| Error::new(CREDENTIALS, format!("Invalid S3 credentials: {name} {flaw}"));
     if let Some((name, _)) =
@@ -115,7 +146,7 @@ fn fixed(keys: [(&str, Option<&str>); 3]) -> Result<AwsCredentialProvider> {
             .ok_or_else(|| invalid(name, "is missing or empty"))
     });
     let credential = AwsCredential { key_id: id?, secret_key: secret?, token: token.ok() };
-    Ok(Arc::new(StaticCredentialProvider::new(credential)))
+    Ok(Provider::Fixed(Arc::new(credential)))
 }
 
 /// The way to a credential service.
@@ -136,21 +167,10 @@ impl HttpConnector for ServiceLine {
 #[async_trait]
 impl HttpService for ServiceLine {
     async fn call(&self, request: HttpRequest) -> std::result::Result<HttpResponse, HttpError> {
-        let host = request.uri().host().unwrap_or_default().to_owned();
+        let host = request.uri().host().unwrap_or_default();
         if !self.allows_http && request.uri().scheme() != Some(&Scheme::HTTPS) {
             return Err(Failure::lasting(CREDENTIALS, format!("{host} must be asked over HTTPS")).into());
         }
-        self.transport.send(request).await.map_err(|failure| {
-            // The service's own words could quote the token that it was sent.
-            let reason = match (failure.status, &failure.s3_code) {
-                (Some(status), Some(name)) => format!("it answered {} {name:?}", status.as_u16()),
-                (Some(status), None) => format!("it answered {status}"),
-                (None, _) => failure.reason,
-            };
-            let reason = format!("the service at {host} failed: {reason}");
-            // Under its new code, a timeout would get all the retries.
-            let is_transient = failure.is_transient && failure.code != TIMED_OUT;
-            Failure { is_transient, ..Failure::lasting(CREDENTIALS, reason) }.into()
-        })
+        Ok(self.transport.ask_for_credentials(request).await?)
     }
 }

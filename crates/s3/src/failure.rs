@@ -29,16 +29,26 @@ const BAD_CREDENTIALS: [&str; 6] = [
     "TokenRefreshRequired",
     "InvalidSecurity",
 ];
-/// Worth another attempt, whatever the status. The last three mean damage on the way to the server.
-const TRANSIENT: [&str; 8] = [
+/// Parts of the names of errors that are worth another attempt, whatever the status. Servers vary
+/// them, as in `KMS.ThrottlingException` and `SlowDownWrite`.
+const TRANSIENT: [&str; 16] = [
     "InternalError",
+    "InternalFailure",
+    "ServiceUnavailable",
+    "IDPCommunicationError",
     "SlowDown",
+    "Throttl",
+    "TooManyRequests",
+    "RequestLimitExceeded",
+    "BandwidthLimitExceeded",
     "RequestTimeout",
     "OperationAborted",
     "ConditionalRequestConflict",
+    // The rest mean damage on the way to the server.
     "IncompleteBody",
     "BadDigest",
     "XAmzContentSHA256Mismatch",
+    "XAmzContentChecksumMismatch",
 ];
 
 pub type Attempt<T> = Result<T, Failure>;
@@ -76,6 +86,11 @@ impl Failure {
         Self::transient(TIMED_OUT, format!("the connection was idle for {} ms", duration.as_millis()))
     }
 
+    /// For a source of credentials: under its code, a timeout would get all the retries.
+    pub fn final_silence(duration: Duration) -> Self {
+        Self { is_transient: false, ..Self::silence(duration) }
+    }
+
     pub fn of_response(head: &response::Parts, body: &[u8]) -> Self {
         let parsed: ErrorBody = quick_xml::de::from_reader(body).unwrap_or_default();
         let ErrorBody { code: s3_code, message, .. } = match parsed.error {
@@ -97,8 +112,8 @@ impl Failure {
             403 if name.is_empty() => DENIED,
             _ => REQUEST,
         };
-        let is_transient =
-            matches!(status.as_u16(), 408 | 429 | 500 | 502..=504) || TRANSIENT.contains(&name);
+        let is_transient = matches!(status.as_u16(), 408 | 429 | 500 | 502..=504)
+            || TRANSIENT.iter().any(|part| name.contains(part));
         let reason = reason.replace(char::is_control, " ");
         Self { code, reason, is_transient, status: Some(status), s3_code }
     }
@@ -133,6 +148,16 @@ impl Failure {
         self.s3_code.as_deref() == Some("NoSuchKey")
     }
 
+    /// Whether the server takes no checksum headers, as against finding a checksum wrong.
+    pub fn refuses_checksums(&self) -> bool {
+        let reason = self.reason.to_ascii_lowercase();
+        let is_unknown =
+            ["unsupported", "not supported", "not implemented"].iter().any(|it| reason.contains(it));
+        self.status == Some(StatusCode::NOT_IMPLEMENTED)
+            || self.s3_code.as_deref() == Some("NotImplemented")
+            || (self.status == Some(StatusCode::BAD_REQUEST) && reason.contains("checksum") && is_unknown)
+    }
+
     pub fn into_error(self, context: &str, path: String) -> Error {
         let mut error = Error::new(self.code, format!("{context}: {}", self.reason)).with("path", path);
         error.fields.extend(self.status.map(|status| ("status".to_owned(), status.as_u16().into())));
@@ -146,7 +171,9 @@ pub fn is_error_document(body: &[u8]) -> bool {
     let mut reader = quick_xml::Reader::from_reader(body);
     loop {
         match reader.read_event() {
-            Ok(Event::Start(root) | Event::Empty(root)) => return root.local_name().as_ref() == b"Error",
+            Ok(Event::Start(root) | Event::Empty(root)) => {
+                return matches!(root.local_name().as_ref(), b"Error" | b"ErrorResponse");
+            }
             Ok(Event::Eof) | Err(_) => return false,
             Ok(_) => {}
         }

@@ -1,32 +1,40 @@
 //! The backend that keeps content in an S3 bucket, under the keys that are its paths on disk.
 
 mod bucket;
+mod checksum_header;
 mod config;
 mod connections;
+mod container;
 mod copy;
 mod credentials;
 mod environment;
 mod failure;
+mod function;
 mod listing;
 mod multipart;
 mod part_buffer;
+mod renewal;
 mod retry;
 mod runtime;
 mod signing;
 mod source;
 mod staging;
 mod transport;
+mod trust;
 
 use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::Duration;
 
 use bucket::Bucket;
 pub use config::{Config, Credentials};
 pub use environment::Environment;
+pub use function::{Function, Reply};
+use listing::whole_seconds;
 use object_store::ObjectMeta;
 use object_store::path::Path;
+pub use renewal::Issued;
 use runtime::wait;
 use source::ObjectSource;
 
@@ -167,9 +175,4 @@ impl Backend for S3 {
 
 fn entry_of(key: &Key, meta: &ObjectMeta) -> Entry {
     Entry { key: key.clone(), byte_size: meta.size, modified: whole_seconds(meta.last_modified.into()) }
-}
-
-/// Some servers list times more finely than their headers give them, and the two must compare equal.
-fn whole_seconds(time: SystemTime) -> SystemTime {
-    UNIX_EPOCH + Duration::from_secs(time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs())
 }

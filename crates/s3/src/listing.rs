@@ -2,7 +2,7 @@
 //! with `//` in it, and it reports the foreign key `<content's key>/` as the content.
 
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use http::Method;
 use percent_encoding::percent_decode_str;
@@ -11,7 +11,6 @@ use serde::Deserialize;
 use crate::bucket::Bucket;
 use crate::failure::{Attempt, Failure, REQUEST};
 use crate::runtime::wait;
-use crate::whole_seconds;
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Problem, Result};
 use semiont_store::backend::{Entry, Found, Scope};
@@ -178,4 +177,9 @@ fn classify(bucket: &Bucket, object: Object) -> Option<Found> {
         Role::Quarantined => None,
         Role::Temporary | Role::Foreign => Some(Found::Foreign(bucket.url(&name))),
     }
+}
+
+/// Some servers list times more finely than their headers give them, and the two must compare equal.
+pub fn whole_seconds(time: SystemTime) -> SystemTime {
+    UNIX_EPOCH + Duration::from_secs(time.duration_since(UNIX_EPOCH).unwrap_or_default().as_secs())
 }

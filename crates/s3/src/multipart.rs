@@ -1,19 +1,20 @@
 //! An object made of parts, which nobody sees until it is complete.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use bytes::Bytes;
 use futures_util::FutureExt;
 use futures_util::future::{BoxFuture, Shared};
-use object_store::aws::AmazonS3;
 use object_store::multipart::{MultipartStore, PartId};
 use object_store::path::Path;
 use object_store::{MultipartId, PutMultipartOptions};
 use tokio::task::JoinSet;
 
 use crate::bucket::{Bucket, MIB_IN_FLIGHT, attributes_of};
-use crate::runtime::runtime;
+use crate::runtime::{runtime, wait};
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTERNAL, Result};
 use semiont_store::media_type::MediaType;
 
@@ -39,6 +40,8 @@ pub fn part_size(index: u64, size_hint: Option<u64>) -> u64 {
 pub struct Upload {
     bucket: Arc<Bucket>,
     name: Path,
+    media_type: MediaType,
+    has_checksums: bool,
     /// Outlives a cancelled wait, since an upload whose id is lost can never be aborted.
     id: Shared<BoxFuture<'static, Result<MultipartId>>>,
     running: JoinSet<Result<(usize, PartId)>>,
@@ -49,22 +52,23 @@ pub struct Upload {
 impl Upload {
     /// Its parts are given to `send`.
     pub fn of_bytes(bucket: &Arc<Bucket>, name: &Path, media_type: &MediaType) -> Self {
-        Self::new(bucket, bucket.hashing_client.clone(), name, media_type)
+        Self::new(bucket, name, media_type, bucket.part_checksums.is_sent())
     }
 
     /// Its parts are made by `start`, and have no checksums.
     pub fn of_copies(bucket: &Arc<Bucket>, name: &Path, media_type: &MediaType) -> Self {
-        Self::new(bucket, bucket.client.clone(), name, media_type)
+        Self::new(bucket, name, media_type, false)
     }
 
-    fn new(bucket: &Arc<Bucket>, creator: AmazonS3, name: &Path, media_type: &MediaType) -> Self {
+    fn new(bucket: &Arc<Bucket>, name: &Path, media_type: &MediaType, has_checksums: bool) -> Self {
         let options = PutMultipartOptions::from(attributes_of(media_type));
         let (owner, target) = (Arc::clone(bucket), name.clone());
         let id = async move {
+            let header = &owner.part_checksums;
             let create = || async {
-                match creator.create_multipart_opts(&target, options.clone()).await {
+                match header.client(has_checksums).create_multipart_opts(&target, options.clone()).await {
                     Ok(id) => Ok(id),
-                    Err(cause) => Err(owner.explain(&target, cause.into()).await),
+                    Err(cause) => Err(owner.explain(&target, header.learn(cause.into())).await),
                 }
             };
             owner.retry("write", &target, create).await
@@ -72,6 +76,8 @@ impl Upload {
         Self {
             bucket: Arc::clone(bucket),
             name: name.clone(),
+            media_type: media_type.clone(),
+            has_checksums,
             id: id.boxed().shared(),
             running: JoinSet::new(),
             finished: Vec::new(),
@@ -88,14 +94,35 @@ impl Upload {
     }
 
     /// Starts sending the next part, once there is room for it.
-    pub async fn send(&mut self, part: Bytes) -> Result<()> {
+    pub fn send(&mut self, part: Bytes, cancel: &Cancel) -> Result<()> {
+        if !self.has_checksums || self.bucket.takes_part_checksums.load(Ordering::Relaxed) {
+            return wait(cancel, self.start_sending(part));
+        }
+        // An upload that promised checksums cannot go on without them. So until the server has
+        // taken one, the first part goes alone, and is still at hand for a fresh start.
+        let trial = wait(cancel, async {
+            self.start_sending(part.clone()).await?;
+            self.wait_until_running(0).await
+        });
+        if trial.is_err() && !self.bucket.part_checksums.is_sent() {
+            *self = Self::new(&self.bucket, &self.name, &self.media_type, false);
+            return wait(cancel, self.start_sending(part));
+        }
+        trial.map(|()| self.bucket.takes_part_checksums.store(true, Ordering::Relaxed))
+    }
+
+    async fn start_sending(&mut self, part: Bytes) -> Result<()> {
+        let has_checksums = self.has_checksums;
         let mebibytes = part.len().div_ceil(MIB as usize).min(MIB_IN_FLIGHT) as u32;
         self.wait_for_turn().await?;
         let room = Arc::clone(&self.bucket.room_for_parts).acquire_many_owned(mebibytes).await;
         self.start(|bucket, name, id, index| async move {
             let _room = room;
+            let header = &bucket.part_checksums;
             let put = || async {
-                Ok(bucket.hashing_client.put_part(&name, &id, index, part.clone().into()).await?)
+                let sent =
+                    header.client(has_checksums).put_part(&name, &id, index, part.clone().into()).await;
+                sent.map_err(|cause| header.learn(cause.into()))
             };
             bucket.retry("write", &name, put).await
         })

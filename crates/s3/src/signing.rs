@@ -1,27 +1,38 @@
 //! Signs requests, and has the server refuse bytes that were damaged on the way. Some servers
 //! check the signed SHA-256 and others the checksum header, so both are sent, from one hashing.
 
+use std::fmt;
 use std::sync::Arc;
 
 use async_trait::async_trait;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use http::HeaderValue;
 use object_store::ClientOptions;
-use object_store::aws::{AwsAuthorizer, AwsCredential, AwsCredentialProvider};
+use object_store::aws::{AwsAuthorizer, AwsCredential};
 use object_store::client::{HttpClient, HttpConnector, HttpError, HttpRequest, HttpResponse, HttpService};
-use tokio::time::timeout;
 
+use crate::credentials::Provider;
 use crate::failure::{Attempt, CREDENTIALS, Failure};
 use crate::transport::Transport;
 use semiont_store::checksum::Checksum;
 
 const CHECKSUM_HEADER: &str = "x-amz-checksum-sha256";
+/// Says that the parts of an upload will have the header above.
+const ALGORITHM_HEADER: &str = "x-amz-checksum-algorithm";
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Signer {
     pub transport: Transport,
-    pub credentials: AwsCredentialProvider,
+    pub credentials: Provider,
     pub region: String,
+    /// Without them, a body's SHA-256 is still signed.
+    pub sends_checksum_headers: bool,
+}
+
+impl fmt::Debug for Signer {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Signer").finish_non_exhaustive()
+    }
 }
 
 impl Signer {
@@ -32,17 +43,18 @@ impl Signer {
             request.headers_mut().insert(CHECKSUM_HEADER, value);
         }
         let digest = request.headers().get(CHECKSUM_HEADER).and_then(|it| BASE64_STANDARD.decode(it).ok());
+        if !self.sends_checksum_headers {
+            request.headers_mut().remove(CHECKSUM_HEADER);
+            request.headers_mut().remove(ALGORITHM_HEADER);
+        }
         let credential = self.credential().await?;
         AwsAuthorizer::new(&credential, "s3", &self.region).try_authorize(&mut request, digest.as_deref())?;
-        self.transport.send(request).await.map_err(|failure| without_secrets(failure, &credential))
+        let outcome = self.transport.send(request).await;
+        outcome.map_err(|failure| without_secrets(self.credentials.learn(failure, &credential), &credential))
     }
 
     async fn credential(&self) -> Attempt<Arc<AwsCredential>> {
-        // Callers take turns to ask, so each would add a silent service's whole timeout to the next's.
-        let patience = self.transport.idle_timeout;
-        let answer = timeout(patience, self.credentials.get_credential()).await;
-        let silence = |_| Failure { is_transient: false, ..Failure::silence(patience) };
-        let credential = answer.map_err(silence).and_then(|it| Ok(it?)).map_err(|cause| Failure {
+        let credential = self.credentials.get().await.map_err(|cause| Failure {
             code: CREDENTIALS,
             reason: format!("no credentials could be had: {cause}"),
             ..cause

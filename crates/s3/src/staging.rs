@@ -75,7 +75,7 @@ impl ObjectStaging {
             }
         };
         let mut parts = self.held.drain(..).map(|(part, _room)| part).chain([part]);
-        parts.try_for_each(|part| wait(&self.cancel, upload.send(part)))
+        parts.try_for_each(|part| upload.send(part, &self.cancel))
     }
 }
 
@@ -111,7 +111,7 @@ impl Staging for ObjectStaging {
 
         let Self { bucket, media_type, cancel, size, held, upload, temporary, .. } = &mut *self;
         if let Some(upload) = upload {
-            wait(cancel, upload.send(last_part))?;
+            upload.send(last_part, cancel)?;
             // Set first, because the server may complete an upload and its answer be lost.
             *temporary = Some(Temporary { bucket: Arc::clone(bucket), name: upload.name().clone() });
             let completed = wait(cancel, upload.complete());

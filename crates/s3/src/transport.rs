@@ -16,12 +16,13 @@ use object_store::client::{HttpError, HttpRequest, HttpRequestBody, HttpResponse
 use parking_lot::Mutex;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use crate::connections::{self, Trust};
-use crate::failure::{Attempt, Failure, REQUEST, is_error_document};
+use crate::connections;
+use crate::failure::{Attempt, CREDENTIALS, Failure, REQUEST, TIMED_OUT, is_error_document};
+use crate::trust::Trust;
 
 /// A body is handed to the socket in slices of this size, and each counts as progress.
 const SLICE: usize = 256 << 10;
-const MAX_DOCUMENT: usize = 1 << 20;
+pub const MAX_DOCUMENT: usize = 1 << 20;
 /// How much longer a server may stay silent while it copies or joins parts.
 const SERVER_WORK_FACTOR: u32 = 10;
 /// Bytes that drain from the socket's buffers show no progress, and on a slow link that takes long.
@@ -56,6 +57,22 @@ impl Transport {
             return Err(Failure::of_response(&head, &document));
         }
         Ok(HttpResponse::from_parts(head, document.into()))
+    }
+
+    pub async fn ask_for_credentials(&self, request: HttpRequest) -> Attempt<HttpResponse> {
+        let host = request.uri().host().unwrap_or_default().to_owned();
+        self.send(request).await.map_err(|failure| {
+            // The service's own words could quote the token that it was sent.
+            let reason = match (failure.status, &failure.s3_code) {
+                (Some(status), Some(name)) => format!("it answered {} {name:?}", status.as_u16()),
+                (Some(status), None) => format!("it answered {status}"),
+                (None, _) => failure.reason,
+            };
+            let reason = format!("the service at {host} failed: {reason}");
+            // Under its new code, a timeout would get all the retries.
+            let is_transient = failure.is_transient && failure.code != TIMED_OUT;
+            Failure { is_transient, ..Failure::lasting(CREDENTIALS, reason) }
+        })
     }
 
     async fn exchange(&self, request: HttpRequest, patience: Duration) -> Attempt<reqwest::Response> {
