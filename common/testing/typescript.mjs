@@ -7,12 +7,13 @@ export const CLEAN = { status: 0, stdout: '' };
 
 const linkTo = (target) => (folder) => symlinkSync(target, folder, 'junction');
 
-/** Each package of the repository, under its own name and that of the package it replaces. */
+/** Each package of the repository, under its own name and that of the package it replaces, and the AWS SDK. */
 const OUR_PACKAGES = Object.fromEntries(
   Object.entries({
     '.': ['semiont-content-native', '@semiont/content'],
     'packages/event-sourcing': ['semiont-event-sourcing-native', '@semiont/event-sourcing'],
     'packages/inference': ['semiont-inference-native', '@semiont/inference'],
+    'node_modules/@aws-sdk': ['@aws-sdk'],
   }).flatMap(([folder, names]) => names.map((name) => [name, linkTo(join(repositoryRoot, folder))])),
 );
 
