@@ -51,8 +51,14 @@ impl<'a> Event<'a> {
         self.body.raw(name)
     }
 
+    /// A tool that has rewritten the log may have put it in quotes.
     pub fn sequence_number(&self) -> Option<f64> {
-        self.metadata().get("sequenceNumber")?.parse().ok().filter(|number: &f64| number.is_finite())
+        self.metadata()
+            .get("sequenceNumber")?
+            .trim_matches('"')
+            .parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
     }
 
     pub fn payload(&self) -> Object<'a> {

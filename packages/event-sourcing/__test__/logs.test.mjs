@@ -124,7 +124,7 @@ test('an append notices a log that git or a person has changed since the last', 
   const { log } = openStore(project);
   const next = async () => (await log.append(marked('doc', 'a'), 'doc')).metadata.sequenceNumber;
   await times(3, next);
-  appendFileSync(logPath(project, 'doc'), '{"type":"a","metadata":{"sequenceNumber":9}}\n');
+  appendFileSync(logPath(project, 'doc'), '{"type":"a","metadata":{"sequenceNumber":"9"}}\n');
   expect(await next()).toBe(10);
   write(logPath(project, 'doc'), '{"type":"a","metadata":{"sequenceNumber":1}}\n');
   expect(await next()).toBe(2);

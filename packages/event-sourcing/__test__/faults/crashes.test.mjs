@@ -42,10 +42,10 @@ async function expectRecovery(project, acknowledged) {
 describe('SIGKILL', () => {
   requires('Linux with glibc', canShim);
 
-  function appendForEver({ openStore, marked, times, require }, project, version, streams, round) {
+  function appendUntilKilled({ openStore, marked, times, require }, project, version, streams, round) {
     const store = openStore(project, { version });
     return times(8, async (writer) => {
-      for (let step = 0; ; step++) {
+      for (let step = 0; step < 200; step++) {
         const id = streams[writer % streams.length];
         const name = `${id} ${round}-${writer}-${step}`;
         await store.appendEvent(marked(id, name));
@@ -68,10 +68,12 @@ describe('SIGKILL', () => {
       const child = startShimmedChild();
       // Writes go in halves, so that a kill can fall inside a line.
       child.inject(
-        { ...moments[round % moments.length], skip: 1 + random(100), action: 'kill' },
         { calls: ['write'], action: 'short' },
+        { ...moments[round % moments.length], skip: 1 + random(100), action: 'kill' },
       );
-      const end = await child.run(appendForEver, project, version, STREAMS, round).catch((error) => error);
+      const end = await child
+        .run(appendUntilKilled, project, version, STREAMS, round)
+        .catch((error) => error);
       expect(end).toMatchObject({ signal: 'SIGKILL', stderr: '' });
       acknowledged.push(...end.stdout.split('\n').slice(0, -1));
       const texts = (folder, end) =>
