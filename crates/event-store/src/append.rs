@@ -9,6 +9,7 @@ use semiont_disk::os;
 use semiont_disk::publish::{Durability, Folder};
 use serde::Serialize;
 
+use crate::advance::Appended;
 use crate::draft::Draft;
 use crate::files::Stamp;
 use crate::logs::{Logs, name_of};
@@ -29,8 +30,13 @@ pub struct Written {
 
 impl Logs {
     /// Writes as many of `drafts` as fit in one file, and at least one, with one flush. If it
-    /// fails, it has written none.
-    pub fn append(&self, id: &Name, drafts: &[Draft]) -> Result<(PathBuf, Vec<Written>)> {
+    /// fails, it has written none. `foresee` is told of the first beforehand, and must not block.
+    pub fn append(
+        &self,
+        id: &Name,
+        drafts: &[Draft],
+        mut foresee: Option<impl FnOnce(Appended)>,
+    ) -> Result<(PathBuf, Vec<Written>)> {
         let stream = Stream::create(self.folder_of(id)?)?;
         let (mut tail, newest) = tail_of(&stream)?;
         let (path, mut summary) = match stream.files.last().zip(newest) {
@@ -43,6 +49,10 @@ impl Logs {
         for draft in drafts.iter().take(room) {
             let metadata = draft.metadata(tail.highest_number + 1, tail.checksum.as_deref(), self.release);
             let line = draft.line(&metadata, self.release);
+            if let Some(foresee) = foresee.take() {
+                let (line, follows) = (line.clone(), tail.timestamp.clone());
+                foresee(Appended { id: id.clone(), line, predecessors: tail.events, follows });
+            }
             written.push(Written { metadata, predecessors: tail.events, follows: tail.timestamp.clone() });
             let own = Tail::of_line(Some(&line));
             tail.follow(&own);

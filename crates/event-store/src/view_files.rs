@@ -29,6 +29,9 @@ pub(crate) struct ViewFile {
     _lock: FolderLock,
 }
 
+/// A view in a temporary file.
+pub(crate) struct Printed(TempFile, View);
+
 impl ViewFiles {
     pub fn new(state_folder: impl Into<PathBuf>) -> Self {
         Self { state_folder: state_folder.into() }
@@ -83,7 +86,7 @@ impl ViewFile {
         Ok(files::read_text(&self.path)?.as_deref().and_then(View::parse))
     }
 
-    pub fn save(&self, mut view: View) -> Result<()> {
+    pub fn print(&self, mut view: View) -> Result<Printed> {
         let mut file = TempFile::create(self.folder(), &self.path, Durability::Relaxed)?;
         let (mut output, mut outcome) = (Vec::with_capacity(16 << 10), Ok(()));
         view.print(&mut output, |output| {
@@ -95,7 +98,10 @@ impl ViewFile {
             }
         });
         outcome?;
-        file.write(&output)?;
+        file.write(&output).map(|()| Printed(file, view))
+    }
+
+    pub fn replace(&self, Printed(file, view): Printed) -> Result<()> {
         // In memory a view takes somewhat more than its text.
         let weight = file.size() as usize * 5 / 4 + 2048;
         file.replace(&self.path)?;

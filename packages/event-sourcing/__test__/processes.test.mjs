@@ -90,7 +90,7 @@ describe.skipIf(!canShim)('the file calls', () => {
     expect([flushesOf(child), expectSoundLog(project, 'doc', [])]).toEqual([[], [1, 2]]);
   });
 
-  test('a flush that fails rejects the append, and leaves no line', async () => {
+  test('a flush that fails rejects the append, and leaves it in neither log nor view', async () => {
     const [project, child] = [newProject(), startShimmedChild()];
     await child.run(append, project, [1]);
     child.inject({ calls: ['fsync'], times: 1, action: 'EIO' });
@@ -98,6 +98,7 @@ describe.skipIf(!canShim)('the file calls', () => {
       code: 'EIO',
       syscall: 'fsync',
     });
+    expect(annotationsIn(readJson(viewPath(project, 'doc')))).toEqual([1]);
     await child.run(append, project, [2]);
     expect(expectSoundLog(project, 'doc', [])).toEqual([1, 2]);
   });
@@ -120,7 +121,7 @@ describe.skipIf(!canShim)('the file calls', () => {
           },
         };
       });
-      expect(fatal).toEqual(expect.arrayContaining(['write file', 'fsync file', 'write temporary']));
+      expect(fatal).toEqual(expect.arrayContaining(['write file', 'fsync file']));
     },
   );
 });

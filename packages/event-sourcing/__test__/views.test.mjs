@@ -253,6 +253,16 @@ describe("a caller's own parts", () => {
     expect(spies.map(({ mock }) => mock.calls.filter(([id]) => id === 'doc').length)).toEqual([2, 1]);
   });
 
+  test("a store's replaced materializer is the only one to write views", async () => {
+    const store = openStore(newProject());
+    store.views.materializer.materializeIncremental = vi.fn();
+    const stored = await store.appendEvent(marked('doc', 'a'));
+    expect(store.views.materializer.materializeIncremental.mock.calls).toEqual([
+      ['doc', stored, expect.any(Function)],
+    ]);
+    expect(await store.viewStorage.exists('doc')).toBe(false);
+  });
+
   test('a replaced materializer is called in order for one id, and a failure blocks no other call', async () => {
     const [manager, calls, gate] = [openManager(memoryViews(), 'unused'), [], {}];
     manager.materializer.materializeIncremental = async (id, step) => {

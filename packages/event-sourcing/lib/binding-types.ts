@@ -12,6 +12,7 @@ export interface Written {
 export interface Batch {
   file: string;
   written: Written[];
+  warnings: string[] | null;
 }
 
 export interface Refusal {

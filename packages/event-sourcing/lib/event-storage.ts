@@ -7,7 +7,17 @@ import { checkedJson, fieldsToLog, resourceId, SYSTEM_STREAM } from './events.js
 import { GitStaging } from './git-staging.js';
 import { ALL_SHARDS, getShardPath, wrapEventReadError } from './helpers.js';
 import { LineQueue } from './line-queue.js';
-import { call, callNow, type Logs, type LogsConfig, native, parse, type Step, type Text } from './native.js';
+import {
+  call,
+  callNow,
+  type Logs,
+  type LogsConfig,
+  native,
+  parse,
+  type Step,
+  type Text,
+  type ViewFolders,
+} from './native.js';
 import { eventsIn } from './reading.js';
 import { currentRelease, isFlat, isSince, type Release } from './release.js';
 import { stockTest } from './stock.js';
@@ -16,6 +26,8 @@ import { stockTest } from './stock.js';
 export interface Placement {
   logs: Logs;
   step: Step;
+  /** They are there if the event is in its view already. */
+  warnings: string[] | null;
 }
 
 export const placements = new WeakMap<object, Placement>();
@@ -66,10 +78,12 @@ export class EventStorage implements api.EventStorage {
     return callNow(() => this.logs().folderOf(resourceId(id)));
   }
 
+  /** With `folders`, which only an event store gives, the view may be made during the flush. */
   async appendEvent(
     input: api.EventInput,
     id: string,
     options?: api.AppendOptions,
+    folders?: ViewFolders,
   ): Promise<api.StoredEvent> {
     const flat = isFlat(this.release);
     const timestamp = new Date().toISOString();
@@ -83,7 +97,7 @@ export class EventStorage implements api.EventStorage {
     };
 
     const logs = this.logs();
-    const line = await this.queue.append(logs, resourceId(id), draft).catch((error) => {
+    const line = await this.queue.append(logs, resourceId(id), draft, folders).catch((error) => {
       throw error.syscall === 'read' ? this.readFailure(error.path, error) : error;
     });
     const metadata: api.EventMetadata = JSON.parse(line.metadata);
@@ -93,7 +107,7 @@ export class EventStorage implements api.EventStorage {
     const stored = flat ? Object.assign(event, { metadata }) : { event, metadata };
     const text = `{"event":${draft.event},"metadata":${line.metadata}}`;
     const step = { id, line: text, predecessors: line.predecessors, follows: line.follows ?? undefined };
-    placements.set(stored, { logs, step });
+    placements.set(stored, { logs, step, warnings: line.warnings });
     return stored as api.StoredEvent;
   }
 

@@ -1,15 +1,17 @@
 import * as check from '../../../common/lib/arguments.js';
 import type * as api from '../index.js';
 import { EventBus } from './event-bus.js';
-import { EventLog } from './event-log.js';
-import { placements } from './event-storage.js';
+import { EventLog, isStockLog } from './event-log.js';
+import { isStockStorage, placements } from './event-storage.js';
 import { checkedJson, fieldsOf, fieldsToLog, resourceId, SYSTEM_STREAM } from './events.js';
 import { childOf } from './logging.js';
+import { isStockMaterializer } from './materializer.js';
+import type { ViewFolders } from './native.js';
 import { currentRelease, isFlat, type Release } from './release.js';
 import { checkItem, itemIn, listOf } from './system-lists.js';
 import { type Chains, inTurn } from './turns.js';
-import { ViewManager } from './view-manager.js';
-import { FilesystemViewStorage } from './view-storage.js';
+import { isStockManager, ViewManager } from './view-manager.js';
+import { FilesystemViewStorage, isStockViewStorage } from './view-storage.js';
 
 interface Channel {
   next(value: unknown): void;
@@ -53,7 +55,11 @@ export class EventStore implements api.EventStore {
 
   async appendEvent(event: api.EventInput, options?: api.AppendOptions): Promise<api.StoredEvent> {
     const id = this.checkedStreamOf(event);
-    const appending = this.log.append(event, id, options);
+    // In a crowd, other appends keep the processor busy during a flush.
+    const folders = id !== SYSTEM_STREAM && this.chains.size === 0 && this.stockFolders();
+    const appending = folders
+      ? this.log.storage.appendEvent(event, id, options, folders)
+      : this.log.append(event, id, options);
     // A failure is reported in its turn, and must not count as unhandled until then.
     Promise.resolve(appending).catch(() => {});
     return inTurn(this.chains, id, async () => {
@@ -62,6 +68,15 @@ export class EventStore implements api.EventStore {
       await (isFlat(this.release) ? this.publish(id, stored) : this.publishOnOlderBus(id, stored));
       return stored;
     });
+  }
+
+  /** Where the views go, unless a part is the caller's own or is spied on. */
+  private stockFolders(): ViewFolders | undefined {
+    const { log, views } = this;
+    if (!(isStockLog(log) && isStockStorage(log.storage))) return undefined;
+    if (!(isStockManager(views) && isStockMaterializer(views.materializer))) return undefined;
+    const { storage, projectionsDir } = views.materializer.builder;
+    return isStockViewStorage(storage) ? { state: storage.stateDir, projections: projectionsDir } : undefined;
   }
 
   /** Refuses an event that its view or index could not apply. */

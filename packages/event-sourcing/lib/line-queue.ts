@@ -2,7 +2,7 @@
 // All objects on one events folder share it.
 
 import type { Written } from './binding-types.js';
-import { call, type Draft, type Logs, parse } from './native.js';
+import { call, type Draft, type Logs, parse, type ViewFolders } from './native.js';
 import { type Chains, inTurn } from './turns.js';
 
 /** It bounds the copies that Rust holds at once. */
@@ -10,13 +10,20 @@ const MAX_BATCH_CHARACTERS = 4 << 20;
 
 export interface Line extends Written {
   file: string;
+  /** They are there if the event is in its view already. */
+  warnings: string[] | null;
 }
 
 /** Appends that wait together, and share a flush. */
 interface Batch {
   logs: Logs;
   characters: number;
-  waiting: { draft: Draft; resolve(line: Line): void; reject(error: unknown): void }[];
+  waiting: {
+    draft: Draft;
+    folders: ViewFolders | undefined;
+    resolve(line: Line): void;
+    reject(error: unknown): void;
+  }[];
 }
 
 const chains: Chains = new Map();
@@ -30,12 +37,12 @@ export class LineQueue {
     this.prefix = `${eventsDir}\0`;
   }
 
-  append(logs: Logs, id: string, draft: Draft): Promise<Line> {
+  append(logs: Logs, id: string, draft: Draft, folders?: ViewFolders): Promise<Line> {
     const open = openBatches.get(this.prefix + id);
     const batch =
       open?.logs === logs && open.characters < MAX_BATCH_CHARACTERS ? open : this.openBatch(logs, id);
     batch.characters += draft.event.length;
-    return new Promise((resolve, reject) => batch.waiting.push({ draft, resolve, reject }));
+    return new Promise((resolve, reject) => batch.waiting.push({ draft, folders, resolve, reject }));
   }
 
   /** For any other call that changes the stream. */
@@ -70,9 +77,11 @@ async function write(id: string, { logs, waiting }: Batch): Promise<void> {
     // One call fills one file at most.
     while (waiting.length > 0) {
       const drafts = waiting.map((it) => it.draft);
-      const { file, written } = parse(await call(() => logs.append(id, drafts)));
+      const { file, written, warnings } = parse(
+        await call(() => logs.append(id, drafts, waiting[0]?.folders)),
+      );
       for (const [index, { resolve }] of waiting.splice(0, written.length).entries()) {
-        resolve({ ...(written[index] as Written), file });
+        resolve({ ...(written[index] as Written), file, warnings: index === 0 ? warnings : null });
       }
     }
   } catch (error) {

@@ -4,13 +4,14 @@ import type * as api from '../index.js';
 import { placements } from './event-storage.js';
 import { rebuildAll } from './rebuild.js';
 import { currentRelease } from './release.js';
+import { stockTest } from './stock.js';
 import { SystemIndex } from './system-index.js';
 import { applyTagSchemaAdded, checkItem, ENTITY_TYPES, TAG_SCHEMAS } from './system-lists.js';
 import { ViewBuilder } from './view-builder.js';
 
 export class ViewMaterializer implements api.ViewMaterializer {
   readonly systemIndex: SystemIndex;
-  private readonly builder: ViewBuilder;
+  readonly builder: ViewBuilder;
 
   constructor(
     viewStorage: api.ViewStorage,
@@ -53,3 +54,5 @@ export class ViewMaterializer implements api.ViewMaterializer {
     await rebuildAll(check.object('eventLog', source), this.builder, this.systemIndex);
   }
 }
+
+export const isStockMaterializer = stockTest(ViewMaterializer);

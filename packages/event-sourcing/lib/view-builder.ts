@@ -56,7 +56,8 @@ export class ViewBuilder {
   }
 
   /** For an event that was just appended. A view that is stale or gone is built from the log. */
-  advance({ logs, step }: Placement): Promise<void> {
+  async advance({ logs, step, warnings }: Placement): Promise<void> {
+    if (warnings) return this.warn(step.id, warnings);
     const { storage, projectionsDir } = this;
     return inTurn(this.chains, step.id, async () => {
       if (isStockViewStorage(storage)) {
@@ -69,9 +70,9 @@ export class ViewBuilder {
       await underLock(join(this.basePath, 'locks', ...getShardPath(step.id)), async () => {
         const saved = await storage.get(step.id);
         const json = saved ? JSON.stringify(saved) : null;
-        const { view, warnings } = await call(() => native().advanceView(logs, step, projectionsDir, json));
-        this.warn(step.id, warnings);
-        await storage.save(step.id, JSON.parse(view));
+        const made = await call(() => native().advanceView(logs, step, projectionsDir, json));
+        this.warn(step.id, made.warnings);
+        await storage.save(step.id, JSON.parse(made.view));
       });
     });
   }

@@ -1,6 +1,7 @@
 import type * as api from '../index.js';
 import { childOf } from './logging.js';
 import { ViewMaterializer } from './materializer.js';
+import { stockTest } from './stock.js';
 import { ENTITY_TYPES, itemIn, listOf, TAG_SCHEMAS } from './system-lists.js';
 import { type Chains, inTurn } from './turns.js';
 
@@ -34,3 +35,5 @@ export class ViewManager implements api.ViewManager {
     await this.materializer.rebuildAll(source);
   }
 }
+
+export const isStockManager = stockTest(ViewManager);

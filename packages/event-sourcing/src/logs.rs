@@ -1,7 +1,8 @@
 //! The logs under one events folder.
 
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 
 use napi::Env;
 use napi::bindgen_prelude::ToNapiValue;
@@ -9,12 +10,12 @@ use napi_derive::napi;
 use serde::Serialize;
 
 use crate::helpers::durability;
-use crate::pools::{APPENDS, JOBS, READS};
+use crate::pools::{APPENDS, JOBS, READS, VIEWS};
 use semiont_bridge::call::{self, Json, Promised};
 use semiont_bridge::pool::Pool;
 use semiont_disk::error::Result;
 use semiont_event_store::names::Name;
-use semiont_event_store::{self as store, Written};
+use semiont_event_store::{self as store, Appended, UriIndex, ViewFiles, Written};
 use semiont_views::Release;
 
 #[napi(object, object_to_js = false)]
@@ -34,10 +35,19 @@ pub struct Draft {
     pub correlation_id: Option<String>,
 }
 
+/// Where an event's view and URIs go.
+#[napi(object, object_to_js = false)]
+pub struct ViewFolders {
+    pub state: String,
+    pub projections: String,
+}
+
 #[derive(Serialize)]
 pub struct Batch {
     file: String,
     written: Vec<Written>,
+    /// They are there if the first event is in its view already.
+    warnings: Option<Vec<String>>,
 }
 
 #[napi(object, object_from_js = false)]
@@ -78,20 +88,32 @@ impl Logs {
         call::now(env, || Ok(text_of(&self.inner.folder_of(&Name::of_resource(id)?)?)))
     }
 
-    /// It may write only the first few.
+    /// It may write only the first few. With `folders`, it tries to make the first one's view during
+    /// the flush. If that fails, the caller's own attempt tells why.
     #[napi]
     pub fn append<'env>(
         &self,
         env: &'env Env,
         id: String,
         drafts: Vec<Draft>,
+        folders: Option<ViewFolders>,
     ) -> Promised<'env, Json<Batch>> {
         let convert =
             |Draft { event, timestamp, correlation_id }| store::Draft { event, timestamp, correlation_id };
         let drafts: Vec<_> = drafts.into_iter().map(convert).collect();
         self.on_stream(env, &APPENDS, id, move |logs, id| {
-            let (file, written) = logs.append(id, &drafts)?;
-            call::json(&Batch { file: text_of(&file), written })
+            let ((sender, receiver), release) = (mpsc::channel(), logs.release);
+            let (views, index) =
+                folders.map(|it| (ViewFiles::new(it.state), UriIndex::new(it.projections))).unzip();
+            let foresee = views.map(move |views| {
+                move |event: Appended| {
+                    let prepare = AssertUnwindSafe(move || event.prepare(&views, release));
+                    VIEWS.run(move || drop(sender.send(panic::catch_unwind(prepare))));
+                }
+            });
+            let (file, written) = logs.append(id, &drafts, foresee)?;
+            let warnings = index.and_then(|index| receiver.recv().ok()?.ok()?.ok()??.commit(&index).ok());
+            call::json(&Batch { file: text_of(&file), written, warnings })
         })
     }
 
