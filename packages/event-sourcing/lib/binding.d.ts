@@ -9,8 +9,11 @@ export declare class Lock {
 export declare class Logs {
   constructor(config: LogsConfig)
   folderOf(id: string): string
-  /** It may write only the first few. */
-  append(id: string, drafts: Array<Draft>): Promised<Json<Batch>>
+  /**
+   * It may write only the first few. With `folders`, it tries to make the first one's view during
+   * the flush. If that fails, the caller's own attempt tells why.
+   */
+  append(id: string, drafts: Array<Draft>, folders?: ViewFolders | undefined | null): Promised<Json<Batch>>
   initialize(id: string): Promised<Start>
   addFile(id: string): Promised<string>
   fileNames(id: string): Promised<Array<string>>
@@ -114,5 +117,11 @@ export interface Text {
 
 /** The loader compares it with the package's. */
 export declare function version(): string
+
+/** Where an event's view and URIs go. */
+export interface ViewFolders {
+  state: string
+  projections: string
+}
 
 export declare function writeUriEntry(projections: string, uri: string, id: string): Promised<undefined>
