@@ -57,7 +57,7 @@ async function checkView({ project }, id, version) {
 }
 
 const COLUMNS = ['Work', 'Baseline', 'Ours', 'Ratio'];
-const APPEND_COLUMNS = [...COLUMNS, 'Ours, relaxed', 'Ratio'];
+const APPEND_COLUMNS = [...COLUMNS, 'Relaxed', 'Relaxed ratio'];
 
 /** @type {(label: string, timings: Record<string, Timing>, calls?: number) => string[]} */
 function row(label, { baseline, ...others }, calls = 1) {
@@ -135,7 +135,7 @@ export async function rebuilds({ folder, isQuick }) {
         };
       });
     const timings = await compare(isQuick ? 1 : 3, prepare, settleDisk);
-    rows.push(row(isWiped ? 'From nothing' : 'With nothing changed', timings));
+    rows.push(row(isWiped ? 'rebuildAll, from nothing' : 'rebuildAll, nothing changed', timings));
   }
   printTable(`rebuildAll of ${ids.length.toLocaleString('en')} resources`, COLUMNS, rows);
 }

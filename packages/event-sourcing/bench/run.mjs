@@ -1,4 +1,4 @@
-// npm run bench -- [SECTION…] [--folder FOLDER] [--quick]
+// npm run bench -- [SECTION…] [--folder FOLDER] [--write PAGE] [--quick]
 
 import { runSections } from '../../../common/bench/sections.mjs';
 import { appends, largeView, reads, rebuilds } from './calls.mjs';

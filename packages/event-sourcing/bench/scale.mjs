@@ -48,5 +48,9 @@ export async function scale({ folder, isQuick }) {
       ...costs.map(({ peak }) => size(peak)),
     ];
   });
-  printTable('Ten times the size', ['Work', 'Time', 'Tenfold', 'Growth', 'Peak memory', 'Tenfold'], rows);
+  printTable(
+    'Ten times the size',
+    ['Work', 'Time', 'Tenfold', 'Growth', 'Peak memory', 'Tenfold peak'],
+    rows,
+  );
 }
