@@ -30,6 +30,7 @@ describe.each(['0.3.4', '0.4.16'])('a forked chain of Semiont %s', (release) => 
     ['they landed out of order', '1 4>1 2>1 3>1 5>4'],
     ['the first ones did', '1 1 2 3>3'],
     ['a first one landed late', '1 3>1 2 4>3'],
+    ['a late first one has the highest number', '1 2>1 2 3 4>4'],
     ['two processes took turns', '1 2>1 2>1 3>2 3>3 4>4 4>5'],
   ])('is sound when %s, also once it is migrated', async (_, lines) => {
     const { root, log } = forked(release, parse(lines));
@@ -55,6 +56,14 @@ describe.each(['0.3.4', '0.4.16'])('a forked chain of Semiont %s', (release) => 
         `altered-event ${index + 1}`,
       ]);
     }
+  });
+
+  test('shows the removal of the end of a branch, after an upgrade too', async () => {
+    const { project, root, log } = forked(release, parse('1 2>1 3>1 4>3'));
+    project.upgradeTo('0.4.19');
+    project.log('__system__', 'frame:entity-type-added', { entityType: 'Later' });
+    editLines(log, (lines) => lines.toSpliced(1, 1));
+    expect(await problemsOf(root)).toEqual(['broken-link 2']);
   });
 
   test('has one fault where the event that it forks from is unreadable', async () => {

@@ -18,6 +18,8 @@ pub struct Chain {
     /// Whether an event had a link, since the log's start or its last event without a chain.
     has_link: bool,
     highest_number: u64,
+    /// The highest number among the log's first appends, which have no link.
+    highest_first: u64,
     /// Lines that could not be read, and are reported already. Each excuses one unknown link.
     unread: usize,
 }
@@ -72,9 +74,12 @@ impl Chain {
     fn check_link(&mut self, link: Option<&str>, number: Option<u64>) -> Option<String> {
         let Some(link) = link else {
             // One of a log's first appends may land after an event that follows another of them.
-            let has_landed_late = number.is_some_and(|number| number <= self.highest_number);
-            return (self.has_link && !has_landed_late)
-                .then(|| "the event follows nothing, though it is not among the first".to_owned());
+            let limit = self.highest_number.max(self.highest_first.saturating_add(1));
+            if self.has_link && number.is_none_or(|number| number > limit) {
+                return Some("the event follows nothing, though it is not among the first".to_owned());
+            }
+            self.highest_first = self.highest_first.max(number.unwrap_or(0));
+            return None;
         };
         // From here on it is known, so that one lost event is one fault.
         if !self.known.insert(self.fingerprints.hash_one(link)) {

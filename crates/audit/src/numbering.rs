@@ -11,22 +11,17 @@ pub struct Numbering {
     complete: u64,
     /// The numbers beyond a gap, each with the problem to report if the gap stays open.
     ahead: BTreeMap<u64, Option<LogProblem>>,
-    /// Migrated logs, and those without a chain, are free to have gaps.
-    excused: u64,
 }
 
 impl Numbering {
-    /// Returns whether the number is new.
+    /// Returns whether the number is new. A migrated event, or one without a chain, may follow a gap.
     pub fn take(&mut self, number: u64, may_follow_gap: bool, path: &Path, line: u64) -> bool {
-        if may_follow_gap {
-            self.excused = self.excused.max(number);
-        }
         if number <= self.complete || self.ahead.contains_key(&number) {
             return false;
         }
         let before = number - 1;
         let follows_gap = before > self.complete && !self.ahead.contains_key(&before);
-        self.ahead.insert(number, follows_gap.then(|| gap(before, path, line)));
+        self.ahead.insert(number, (follows_gap && !may_follow_gap).then(|| gap(before, path, line)));
         while self.ahead.remove(&(self.complete + 1)).is_some() {
             self.complete += 1;
         }
@@ -35,7 +30,7 @@ impl Numbering {
 
     /// No event links to the end of a fork's branch, so only a gap shows that it was removed.
     pub fn gaps(&self) -> impl Iterator<Item = LogProblem> {
-        let is_open = |number: u64| number > self.excused && !self.ahead.contains_key(&(number - 1));
+        let is_open = |number: u64| !self.ahead.contains_key(&(number - 1));
         self.ahead.iter().filter(move |(number, _)| is_open(**number)).filter_map(|(_, gap)| gap.clone())
     }
 }
