@@ -3,7 +3,7 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
+import { isWindows, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { FilesystemRepresentationStore } from '../../index.mjs';
 import { run, runJson } from '../support/command.mjs';
 import { Project, write } from '../support/project.mjs';
@@ -44,7 +44,7 @@ describe('audit without a project', () => {
 });
 
 describe('--type', () => {
-  test('is a pattern for ls and rm, and ls says when nothing fits', async () => {
+  test('is a pattern for ls, which says when nothing fits', async () => {
     const project = newProject();
     const all = ['image/png', 'text/markdown', 'text/plain'];
     for (const type of all) project.store('same', type);
@@ -58,9 +58,15 @@ describe('--type', () => {
       stdout: '',
       stderr: "No content has the type 'png'. Did you mean image/png?\n",
     });
+  });
 
-    await run(['rm', project.root, sha256('same'), '--type', 'text/*']);
-    expect(await listed('*')).toEqual(['image/png']);
+  test.skipIf(isWindows)('is no pattern for rm, as clients do upload under image/*', async () => {
+    const basePath = temporaryFolder();
+    const store = new FilesystemRepresentationStore({ basePath });
+    for (const mediaType of ['image/*', 'image/png']) await store.store('same', { mediaType });
+    const remove = () => run(['rm', basePath, sha256('same'), '--type', 'image/*']);
+    expect([(await remove()).status, (await remove()).status]).toEqual([0, 1]);
+    expect((await runJson(['ls', basePath])).report).toMatchObject([{ mediaType: 'image/png' }]);
   });
 
   test.each([

@@ -125,9 +125,9 @@ pub struct Rm {
     /// Checksums, or enough of their starts to be unique (4 digits or more)
     #[arg(required = true, value_name = "CHECKSUM")]
     pub checksums: Vec<Prefix>,
-    /// Remove only the copies of this media type or pattern [default: every copy]
-    #[arg(long = "type", value_name = "TYPE")]
-    pub media_type: Option<TypePattern>,
+    /// Remove only the copy of this media type [default: every copy]
+    #[arg(long = "type", value_name = "TYPE", value_parser = MediaType::parse)]
+    pub media_type: Option<MediaType>,
 }
 
 #[derive(Args)]

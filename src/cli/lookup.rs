@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::str::FromStr;
 
 use super::format;
-use super::media_types::TypePattern;
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, NOT_FOUND, Result};
 use semiont_store::Store;
 use semiont_store::backend::{Entry, Found, Scope};
 use semiont_store::checksum::Checksum;
+use semiont_store::media_type::MediaType;
 use semiont_store::quarantine::quarantined;
 
 const AMBIGUOUS: &str = "ERR_AMBIGUOUS_CHECKSUM";
@@ -35,18 +35,13 @@ impl FromStr for Prefix {
 
 impl Prefix {
     /// The copies of the one checksum that starts so: at least one, and one for each media type.
-    pub fn find(
-        &self,
-        store: &Store,
-        media_type: Option<&TypePattern>,
-        cancel: &Cancel,
-    ) -> Result<Vec<Entry>> {
+    pub fn find(&self, store: &Store, media_type: Option<&MediaType>, cancel: &Cancel) -> Result<Vec<Entry>> {
         let checksum = match Checksum::parse(&self.0) {
             Some(checksum) => Some(checksum),
             None => self.complete(store, cancel)?,
         };
         let mut entries = checksum.map_or(Ok(Vec::new()), |it| store.find(&it.to_string(), cancel))?;
-        entries.retain(|entry| media_type.is_none_or(|it| it.matches(&entry.key.media_type)));
+        entries.retain(|entry| media_type.is_none_or(|it| it.equals_ignoring_case(&entry.key.media_type)));
         if entries.is_empty() {
             let of_type = media_type.map(|it| format!(" of type {}", it.as_str())).unwrap_or_default();
             let relation = if self.0.len() == 64 { "the checksum" } else { "a checksum that starts with" };
