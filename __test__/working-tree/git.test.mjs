@@ -157,6 +157,7 @@ describe('remove', () => {
     const error = await failureOf(it.store.remove('file://a'));
     expect(error).toMatchObject({ code: 'ERR_GIT_FAILED', written: false });
     expect(error.message).toMatch(/^file:\/\/a was not removed: git failed/);
+    expect(error.message).not.toMatch(':(literal)');
     expect(it.read('a')).toBe('edited by its owner');
   });
 

@@ -15,6 +15,7 @@ const NO_REPOSITORY: &str = "ERR_GIT_NO_REPOSITORY";
 pub const LOCKED: &str = "ERR_GIT_LOCKED";
 pub const FAILED: &str = "ERR_GIT_FAILED";
 
+const LITERAL: &str = ":(literal)";
 /// Where Node looks for programs when there is no `PATH`.
 const DEFAULT_PATH: &str = "/usr/bin:/bin";
 /// Git compares each path with each entry of the index, so a longer command means a longer stall.
@@ -33,7 +34,7 @@ pub fn arguments(words: &[&str], rest: impl IntoIterator<Item = OsString>) -> Ar
 /// Keeps an absolute path from being read as a pattern. `--literal-pathspecs` would do that too,
 /// but to every git that the user's hooks run as well.
 pub fn literal(path: &Path) -> OsString {
-    let mut pathspec = OsString::from(":(literal)");
+    let mut pathspec = OsString::from(LITERAL);
     pathspec.push(plain(path));
     pathspec
 }
@@ -102,7 +103,8 @@ fn name_failure(repository: &Repository, output: &Output) -> Error {
     } else if fatal.starts_with("not a git repository") || fatal.starts_with("cannot use bare repository") {
         no_repository(&repository.root)
     } else {
-        Error::new(FAILED, format!("git failed ({}): {}", output.status, stderr.trim_end()))
+        let reason = stderr.trim_end().replace(LITERAL, "");
+        Error::new(FAILED, format!("git failed ({}): {reason}", output.status))
     };
     error.with("status", output.status.code()).with("stderr", stderr)
 }
