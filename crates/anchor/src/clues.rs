@@ -12,6 +12,8 @@ use crate::weights;
 const LONGEST_CONTEXT: usize = 128;
 /// Context of this many letters that fits in full is no accident.
 const TELLING: usize = 5;
+/// With fewer letters than this, context may fit the wrong way round by chance.
+const TOUCHING: usize = 2 * TELLING;
 
 pub struct Clues {
     /// The offset as given, and where it points in code points and in bytes.
@@ -42,9 +44,13 @@ impl Clues {
         let [points, bytes] = convertible.map_or([None; 2], |offset| document.in_other_units(offset));
         let prefix = &quote.prefix[quote.prefix.len().saturating_sub(LONGEST_CONTEXT)..];
         let suffix = &quote.suffix[..quote.suffix.len().min(LONGEST_CONTEXT)];
+        let [mut prefix, mut suffix] = [prefix, suffix].map(Folded::new);
+        if are_swapped(document, &prefix.letters, wanted, &suffix.letters) {
+            std::mem::swap(&mut prefix, &mut suffix);
+        }
         let reversed = |letters: &[u16]| letters.iter().rev().copied().collect::<Vec<_>>();
-        let before = Side::new(reversed(&Folded::new(prefix).letters), backward(prefix), &reversed(wanted));
-        let after = Side::new(Folded::new(suffix).letters, chars(suffix), wanted);
+        let before = Side::new(reversed(&prefix.letters), backward(prefix.text), &reversed(wanted));
+        let after = Side::new(suffix.letters, chars(suffix.text), wanted);
         Self { offsets: [quote.offset(), points, bytes], before, after }
     }
 
@@ -121,6 +127,19 @@ impl Side {
         let share = hits as f32 / (wanted.len() - 2) as f32;
         if share < 0.45 { 0.0 } else { share }
     }
+}
+
+/// Whether all the context fits the other way round, and not even its nearest letters fit as given.
+fn are_swapped(document: &Document, prefix: &[u16], wanted: &[u16], suffix: &[u16]) -> bool {
+    let is_between = |before: &[u16], after: &[u16]| {
+        document.letter_index.find(&[before, wanted, after].concat(), 0).next().is_some()
+    };
+    weight(prefix) + weight(suffix) >= TOUCHING
+        && is_between(suffix, prefix)
+        && !is_between(
+            &prefix[prefix.len().saturating_sub(TOUCHING)..],
+            &suffix[..suffix.len().min(TOUCHING)],
+        )
 }
 
 fn first_mark(text: impl Iterator<Item = char>) -> Option<char> {

@@ -3,7 +3,7 @@
 
 use std::iter::from_fn;
 
-use crate::characters::{Span, char_before, chars};
+use crate::characters::{Span, char_before, chars, whole};
 use crate::folded::Folded;
 use crate::letters::{is_accent, is_silent, plain};
 use crate::markup::ellipsis;
@@ -18,7 +18,11 @@ const AGREED: usize = 4;
 pub fn verbatim_span(document: &Folded, quote: &Folded, letters: &Span) -> Option<Span> {
     let start = document.start_of(letters.start).checked_sub(quote.start_of(0))?;
     let (same, after) = document.text[start..].split_at_checked(quote.text.len())?;
-    (same == quote.text && !chars(after).next().is_some_and(is_accent)).then_some(start..start + same.len())
+    let span = start..start + same.len();
+    // An accent after a line break belongs to nothing.
+    let loses_accent =
+        || chars(after).next().is_some_and(is_accent) && whole(document.text, &span).end > span.end;
+    (same == quote.text && !loses_accent()).then_some(span)
 }
 
 pub fn span_with_margins(document: &Folded, quote: &Folded, letters: &Span) -> Span {

@@ -117,6 +117,20 @@ test.for([1, 2, 3])('sloppy quotes of made-up text are placed, seed %i', (seed) 
   );
 });
 
+test('mentions of common words are placed though prefix and suffix are swapped', () => {
+  const text = madeUpText(50_000, 1);
+  const words = [...text.matchAll(/\p{L}+/gu)].filter((_, nth) => nth % 20 === 10);
+  const quotes = words.map(({ 0: exact, index }) => ({
+    exact,
+    start: index + 200,
+    prefix: text.slice(index + exact.length).slice(0, 32),
+    suffix: text.slice(0, index).slice(-32),
+  }));
+  expectAccuracy(
+    anchorQuotes(text, quotes).map((it, at) => (it?.start === words[at].index ? 'right' : 'wrong')),
+  );
+});
+
 describe.skipIf(!folder).for(['moby-dick.txt', 'udhr-mixed.txt'])('the stress cases of %s', (name) => {
   test.for([1, 2, 3, 4])('seed %i, in one reply and in replies of ten', async (seed) => {
     const { anchoringCases, judge } = await import(pathToFileURL(join(folder, 'anchoring-cases.mjs')).href);

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use semiont_anchor::{Quote, anchor};
 use unicode_segmentation::UnicodeSegmentation;
 
-use crate::utf16;
+use crate::{check_with_offset, utf16};
 
 const PARTS: &[&str] = &[
     "a",
@@ -61,6 +61,11 @@ fn boundaries(text: &[u16]) -> Vec<usize> {
     all
 }
 
+#[test]
+fn a_quote_may_end_in_a_line_break_before_a_stray_accent() {
+    check_with_offset("the⟦ whale -\n⟧\u{301}", " whale -\n", Some(3));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 4000, failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -94,7 +99,14 @@ proptest! {
         let exact = &text[start..end];
         if String::from_utf16_lossy(exact).contains(char::is_alphanumeric) {
             let quote = Quote { exact, start: Some(start as u32), end: Some(end as u32), ..Quote::default() };
-            prop_assert_eq!(anchor(&text, &[quote]).remove(0).map(|it| it.span), Some(start..end));
+            let found = anchor(&text, &[quote]).remove(0).map(|it| it.span);
+            // A whole word at the offset in another unit beats a part of one.
+            let is_in_other_unit = found.as_ref().is_some_and(|span| {
+                let before = String::from_utf16_lossy(&text[..span.start]);
+                let is_elsewhere = span.start < start || span.end > end;
+                is_elsewhere && [before.chars().count(), before.len()].iter().any(|at| at.abs_diff(start) < 4)
+            });
+            prop_assert!(found == Some(start..end) || is_in_other_unit, "{found:?} for {start}..{end}");
         }
     }
 }

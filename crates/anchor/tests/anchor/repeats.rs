@@ -27,6 +27,19 @@ fn context_decides() {
 }
 
 #[test]
+fn swapped_context_decides_where_it_fits_no_other_way() {
+    check_all(&[
+        ("in Paris. Later, Bob left ⟦Paris⟧ for Lyon", " for Lyon|Paris|Bob left "),
+        ("in Paris. Bob left ⟦Paris⟧ for Lyon by train", " for Lyon by train|Paris|"),
+        (
+            "by the sea, Paris, in the hills. In the hills, ⟦Paris⟧, by the sea",
+            "In the hills, |Paris|, by the sea",
+        ),
+        ("⟦Paris⟧ is far. Paris and Lyon", "and |Paris|"),
+    ]);
+}
+
+#[test]
 fn whole_words_and_the_same_spelling_come_first() {
     check_with_offset("A party for the start of the ⟦art⟧ fair", "art", Some(2));
     check_with_offset("A turkey dinner in ⟦Turkey⟧", "Turkey", Some(3));
