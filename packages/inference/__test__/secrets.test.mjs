@@ -4,7 +4,7 @@ import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { failureOf, packageRoot, recordingLogger } from '../../../common/testing/fixtures.mjs';
 import { shell } from '../../../common/testing/packing.mjs';
-import { generateText, MotivationParsers } from '../index.mjs';
+import { generateText, getInferenceClient, MotivationParsers } from '../index.mjs';
 import {
   events,
   failure,
@@ -18,15 +18,28 @@ import {
   streamOf,
 } from './support/server.mjs';
 
-const DOCUMENT = 'The patient, "Zebulon",\nhas a rare condition of the liver.';
+const DOCUMENT = 'The patient, "Zebulon",\nhas a rare condition of the liver. 患者患有罕见的肝病。';
 const PASSWORD = 'hunter%402000';
 const BASIC = btoa(`me:${decodeURIComponent(PASSWORD)}`);
-const LEAK = new RegExp(`Zebulon|rare condition|hunter|${KEY}|${BASIC}`);
+const LEAK = new RegExp(`Zebulon|rare condition|肝|u809d|hunter|${KEY.slice(0, 16)}|${BASIC}`);
 
 const dump = (...values) => inspect(values, { depth: 20, showHidden: true, maxStringLength: null });
 const withPassword = (endpoint) => endpoint.replace('//', `//me:${PASSWORD}@`);
 
+const asPythonWrites = (value) =>
+  JSON.stringify(value).replace(/[^ -~]/g, (it) => `\\u${it.charCodeAt(0).toString(16).padStart(4, '0')}`);
+
 const REPLIES = {
+  'quotes the request in escapes': ({ body }) => failure(400, asPythonWrites(body)),
+  'quotes most of the key': ({ headers }) => failure(401, `Bad key ${headers['x-api-key']?.slice(0, -1)}…`),
+  'quotes the key in a header': ({ headers }) => ({
+    ...failure(401, 'no'),
+    headers: { 'request-id': `for ${headers['x-api-key']}`, 'x-seen': headers.authorization },
+  }),
+  'quotes the prompt as the name of a field': () => ({ status: 422, body: { [DOCUMENT]: 'is unknown' } }),
+  'echoes in place of HTTP': (request, { socket }) => void socket.end(JSON.stringify(request)),
+  'frames its body wrongly': (_, { socket }) =>
+    void socket.end(`HTTP/1.1 200 OK\r\ntransfer-encoding: chunked\r\n\r\n${DOCUMENT}`),
   'quotes the request': (request) => failure(400, `Bad request: ${JSON.stringify(request)}`),
   'quotes the prompt': () => failure(422, `Cannot handle ${DOCUMENT}`),
   'quotes it in plain text': ({ headers }) => ({ status: 400, body: `${DOCUMENT} ${headers['x-api-key']}` }),
@@ -37,8 +50,10 @@ const REPLIES = {
 };
 
 test.for(Object.keys(REPLIES))('a server that %s', async (name) => {
-  const { client, endpoint, requests } = await serve((request) => {
-    return { '/v1/models/m': MODEL, '/api/show': shown(100_000) }[request.path] ?? REPLIES[name](request);
+  const { client, endpoint, requests } = await serve((request, response) => {
+    return (
+      { '/v1/models/m': MODEL, '/api/show': shown(100_000) }[request.path] ?? REPLIES[name](request, response)
+    );
   });
   for (const type of ['anthropic', 'ollama']) {
     const logger = recordingLogger();
@@ -46,7 +61,7 @@ test.for(Object.keys(REPLIES))('a server that %s', async (name) => {
     const error = await failureOf(
       one.generateStructured(DOCUMENT, name.includes('stream') ? 30_000 : 9, 0, SCHEMA),
     );
-    expect(dump(error, logger.lines, one, JSON.stringify(one))).not.toMatch(LEAK);
+    expect(dump(error, [...(error.headers ?? [])], logger.lines, one, JSON.stringify(one))).not.toMatch(LEAK);
     expect(logger.lines.at(-1)).toEqual([
       'error',
       expect.any(String),
@@ -54,6 +69,26 @@ test.for(Object.keys(REPLIES))('a server that %s', async (name) => {
     ]);
   }
   expect(new Set(requests.map(({ headers }) => headers.authorization))).toEqual(new Set([`Basic ${BASIC}`]));
+});
+
+test.for(['breaks a stream', 'fails in a stream'])('messages.create with a server that %s', async (name) => {
+  const { messages } = await getInferenceClient((await serve(REPLIES[name])).config);
+  const params = { model: 'm', max_tokens: 9, stream: true, messages: [{ role: 'user', content: DOCUMENT }] };
+  const read = async () => {
+    for await (const _ of await messages.create(params));
+  };
+  expect(dump(await failureOf(read()))).not.toMatch(LEAK);
+});
+
+test('a failed connection keeps its reason', async () => {
+  const { client } = await serve((_, response) => void response.destroy());
+  for (const type of ['anthropic', 'ollama']) {
+    const error = await failureOf(client({ type }).generateText(DOCUMENT, 9, 0));
+    expect(error).toMatchObject({
+      code: 'ERR_INFERENCE_CONNECTION',
+      cause: { cause: { code: 'UND_ERR_SOCKET' } },
+    });
+  }
 });
 
 test("the rest of a server's message stays", async () => {

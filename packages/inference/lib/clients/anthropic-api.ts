@@ -1,12 +1,12 @@
 // Anthropic's SDK, loaded on first use, with errors that are safe to log.
 
 import type { Anthropic } from '@anthropic-ai/sdk';
-import { abortError, codedError } from '../../../../common/lib/errors.js';
+import { abortError } from '../../../../common/lib/errors.js';
 import { LONGEST_REPLY, tooLong } from '../arguments.js';
 import { badResponse, CONNECTION, codeOfRefusal, configError } from '../errors.js';
 import { type Reply, usageOf } from './call.js';
 import { endpointOf, patientFetch } from './http.js';
-import { redact, stringsIn } from './redact.js';
+import { bareCause, redact, stringsIn } from './redact.js';
 
 type Params = Anthropic.MessageCreateParams;
 type Options = Anthropic.RequestOptions;
@@ -37,8 +37,22 @@ export class AnthropicApi {
 
   /** As the SDK's `messages.create`. */
   create(params: Params, options?: Options): Promise<Anthropic.Message | Events> {
-    return this.#guard(promptsOf(params), options?.signal, async (client) => {
-      return (await this.#send(client, params, options)).data;
+    const prompts = promptsOf(params);
+    return this.#guard(prompts, options?.signal, async (client) => {
+      const { data } = await this.#send(client, params, options);
+      if (!params.stream) return data;
+      // A stream fails later, while it is read.
+      const read = (data as Events)[Symbol.asyncIterator].bind(data);
+      const safe = (error: unknown) => this.#safe(error as Error, prompts);
+      return Object.assign(data, {
+        async *[Symbol.asyncIterator]() {
+          try {
+            yield* { [Symbol.asyncIterator]: read };
+          } catch (error) {
+            throw safe(error);
+          }
+        },
+      });
     });
   }
 
@@ -110,9 +124,12 @@ export class AnthropicApi {
 
   #safe(error: Error, prompts: string[]): Error {
     const { APIError, APIConnectionError } = sdk();
-    if (error instanceof APIConnectionError) return Object.assign(error, { code: CONNECTION });
+    const broken = { code: CONNECTION, cause: bareCause(error.cause) };
+    if (error instanceof APIConnectionError) return Object.assign(error, broken);
     if (error instanceof APIError) {
-      const { status, headers, type } = error;
+      const { status, type } = error;
+      const headers = new Headers();
+      for (const [name, value] of error.headers ?? []) headers.append(name, redact(value, this.#secrets, []));
       const body = redact(error.error ?? error.message.replace(/^\d+ /, ''), this.#secrets, prompts);
       const [json, text] = error.error ? [body, undefined] : [undefined, body];
       const safe = status
@@ -124,7 +141,7 @@ export class AnthropicApi {
     // The parser's message quotes the reply.
     if (error.name === 'SyntaxError') return badResponse('is not JSON');
     const message = `The request to the model server failed: ${redact(error.message, this.#secrets, prompts)}`;
-    return Object.assign(codedError(CONNECTION, message), { cause: error.cause });
+    return Object.assign(new Error(message), broken);
   }
 }
 

@@ -5,7 +5,7 @@ import { codedError } from '../../../../common/lib/errors.js';
 import { isRecord } from '../arguments.js';
 import { badResponse, CONNECTION, codeOfRefusal } from '../errors.js';
 import { endpointOf, patientFetch } from './http.js';
-import { redact } from './redact.js';
+import { bareCause, redact } from './redact.js';
 
 const RETRIES = 2;
 /** Ollama answers 503 while its queue is full. Its 500 would only come again. */
@@ -26,7 +26,7 @@ export async function postToOllama(
   const unreachable = (cause: Error): never => {
     if (cause instanceof RangeError) throw cause;
     throw Object.assign(codedError(CONNECTION, `The connection to Ollama at ${new URL(url).origin} failed`), {
-      cause,
+      cause: bareCause(cause),
     });
   };
 

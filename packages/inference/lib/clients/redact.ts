@@ -24,14 +24,28 @@ export function redact<T>(body: T, secrets: string[], prompts: string[]): T {
 
   const runs = new Set(strings.flatMap(runsOf));
   const echoed = new Set<string>();
-  // A server that quotes the whole request has the prompt in JSON's escapes.
-  for (const prompt of runs.size > 0 ? prompts.flatMap((it) => [it, JSON.stringify(it)]) : []) {
-    for (let at = 0; at + SHORTEST_ECHO <= prompt.length; at++) {
-      const run = prompt.slice(at, at + SHORTEST_ECHO);
+  for (const source of runs.size > 0 ? [...secrets, ...prompts].flatMap(spellingsOf) : []) {
+    for (let at = 0; at + SHORTEST_ECHO <= source.length; at++) {
+      const run = source.slice(at, at + SHORTEST_ECHO);
       if (runs.has(run)) echoed.add(run);
     }
   }
   return mapStrings(bounded, (text) => withoutRuns(text, echoed)) as T;
+}
+
+/** A server that quotes the whole request has the text in JSON's escapes, and Python adds more. */
+function spellingsOf(text: string): string[] {
+  const json = JSON.stringify(text).slice(1, -1);
+  const escaped = (unit: string) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return [...new Set([text, json, json.replace(/[^ -~]/g, escaped)])];
+}
+
+/** Why a connection failed, and no more. The HTTP parser's error holds the bytes that it received. */
+export function bareCause(error: unknown): Error | undefined {
+  if (typeof error !== 'object' || error === null) return undefined;
+  const { name, message, code, cause } = error as NodeJS.ErrnoException;
+  const options = cause === undefined ? undefined : { cause: bareCause(cause) };
+  return Object.assign(new Error(message, options), { name }, code && { code });
 }
 
 function runsOf(text: string): string[] {
@@ -62,6 +76,6 @@ function mapStrings(value: unknown, change: (text: string) => string, depth = 0)
   if (typeof value !== 'object' || value === null) return value;
   if (depth > 8) return REDACTED;
   const entries = Object.entries(value).slice(0, MOST_FIELDS);
-  const changed = entries.map(([name, it]) => [name, mapStrings(it, change, depth + 1)]);
+  const changed = entries.map(([name, it]) => [change(name), mapStrings(it, change, depth + 1)]);
   return Array.isArray(value) ? changed.map(([, it]) => it) : Object.fromEntries(changed);
 }
