@@ -29,6 +29,10 @@ test('each mention gets its own place, once', async () => {
   expect(await extractedFrom()).toEqual([]);
 });
 
+test('offsets that are written as strings count', async () => {
+  expect(await extractedFrom(place('Turin', '36', { endOffset: '41' }))).toEqual([place('Turin', 36)]);
+});
+
 test('text and context come from the document, and types from the caller', async () => {
   const said = { exact: 'bern', entityType: 'place', prefix: 'invented', suffix: '. And more', extra: 1 };
   expect(await extractedFrom(said)).toStrictEqual([place('Bern', 46, { prefix: 'rin for ', suffix: '.' })]);
@@ -53,6 +57,8 @@ test.for([
   ['a refusal with a list', message('[]', 'refusal')],
   ['prose', message('I cannot help with that.')],
   ['elements of another shape', message('[{"name":"Bern"}]')],
+  ['names beside an empty list', message('{"Person":[],"Place":["Bern"]}')],
+  ['a refusal with a check box', message('I cannot.\n- [ ] Ask a person')],
 ])('%s is an error, not an empty list', async ([, reply]) => {
   const error = await failureOf(extractEntities(TEXT, ['Place'], (await serve(reply)).config));
   expect(error).toBeInstanceOf(StructuredReadError);
@@ -104,6 +110,42 @@ test.for(['and so on ', 'It went on. ', '然后😀'])(
     );
   },
 );
+
+/** The two pieces of this text share `words`. Each gives the mentions that are scripted for it. */
+async function joined(words, ...byPiece) {
+  const text = `${'and so on '.repeat(575)}${words} ${'and so on '.repeat(100)}`;
+  const { config, requests } = await serve((request) => {
+    const mentions = byPiece[documentOf(request).length > 3000 ? 0 : 1];
+    return message(JSON.stringify(mentions.map(([exact, entityType]) => ({ exact, entityType }))));
+  });
+  const entities = await extractEntities(text, ['Place', 'Firm'], config);
+  expect(requests.map((request) => documentOf(request).includes(words))).toEqual([true, true]);
+  return entities.map(({ exact, entityType }) => [exact, entityType]);
+}
+
+test('where pieces overlap, a mention that only one of them found is kept, and none is doubled', async () => {
+  const [bank, bern, turin] = [
+    ['Bank of Bern', 'Firm'],
+    ['Bern', 'Place'],
+    ['Turin', 'Place'],
+  ];
+  expect(await joined('Bank of Bern', [bank], [bern])).toEqual([bank, bern]);
+  expect(await joined('Bank of Bern', [bank, bern], [bank, bern])).toEqual([bank, bern]);
+  expect(await joined('Bern', [bern], [['Bern', 'Firm']])).toEqual([bern]);
+  expect(await joined('Bern and Turin', [bern], [turin])).toEqual([bern, turin]);
+  const city = ['city of Bern', 'Place'];
+  expect(await joined('city of Bern', [bern], [city])).toEqual([city]);
+});
+
+test('a part of a name at the edge of a piece is no mention of its own', async () => {
+  const text = `${'and so on '.repeat(599)}New York Times ${'and so on '.repeat(100)}`;
+  const { config, requests } = await serve((request) => {
+    const [exact] = /New York( Times)?/.exec(documentOf(request));
+    return message(JSON.stringify([{ exact, entityType: exact === 'New York' ? 'Place' : 'Firm' }]));
+  });
+  expect(await extractEntities(text, ['Place', 'Firm'], config)).toMatchObject([{ exact: 'New York Times' }]);
+  expect(requests.map(documentOf)).toContainEqual(expect.stringMatching(/New York $/));
+});
 
 function withResolvers() {
   let resolve;

@@ -40,12 +40,15 @@ describe.for([
     expect(logger.lines).toEqual([]);
   });
 
-  test.for(['[]', '```json\n[ ]\n```', 'There are none: []', '<think>[{"exact":</think>[]'])(
-    '%j is none',
-    (reply) => {
-      expect(parse(reply)).toEqual([]);
-    },
-  );
+  test.for([
+    '[]',
+    '```json\n[ ]\n```',
+    'There are none: []',
+    'No ["Rule"] is stated.\r\n[]\r\n',
+    '<think>[{"exact":</think>[]',
+  ])('%j is none', (reply) => {
+    expect(parse(reply)).toEqual([]);
+  });
 
   test.for([
     '',
@@ -57,6 +60,14 @@ describe.for([
     'See [1].',
     '[{"tags":[],"exact":"Ev',
     `<think>[${EVA}]`,
+    '["Eva","Bern"]',
+    '[null]',
+    'Here: [{"text":"Eva","start":0,"end":3}]',
+    '[{"exact":"Eva"}]',
+    '[{"exact":"Eva","start":"","end":"far"}]',
+    '{"skipped":[],"quotes":["Eva"]}',
+    'Not [], but ["Eva", "Be',
+    'I cannot do that.\n- [ ] Ask a person',
   ])('%j is unreadable', (reply) => expect(() => parse(reply)).toThrow(StructuredReadError));
 
   test('wherever a reply is cut, its whole elements are kept, with a warning', () => {
@@ -78,6 +89,11 @@ describe.for([
     expect(logger.lines).toEqual([
       ['warn', expect.stringContaining('partly unreadable'), { kept: 2, lost: 1 }],
     ]);
+  });
+
+  test('offsets that are written as strings are read as numbers', () => {
+    const reply = JSON.stringify([item('Turin', 0, { start: '36', end: ' 41' })]);
+    expect(parse(reply)).toMatchObject([{ start: 36, end: 41 }]);
   });
 
   test('a reply past the limit is refused', () => {
@@ -103,13 +119,25 @@ test.for(['[', '[{', '{"a":', '["', '[{x},', '<think>', '<think></think>', '[1] 
   },
 );
 
-test('without a logger, a list that loses every element gives a process warning', () => {
-  const emitted = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
-  expect(MotivationParsers.parseHighlights('[{"exact":"a","start":"0","end":"1"}]', 'a')).toEqual([]);
-  expect(emitted.mock.calls).toEqual([
+test('a list whose elements all lack the field of its parser is unreadable', () => {
+  const reply = '[{"exact":"Eva","start":0,"end":3,"note":"n"}]';
+  expect(() => parseComments(reply, TEXT)).toThrow(StructuredReadError);
+  expect(() => parseAssessments(reply, TEXT)).toThrow(StructuredReadError);
+});
+
+test('a blank comment is none, unless the reply was cut', () => {
+  const blank = JSON.stringify(item('Eva', 0, { comment: ' ' }));
+  expect(parseComments(`[${blank}]`, TEXT)).toEqual([]);
+  expect(() => parseComments(`[${blank},{"ex`, TEXT)).toThrow(StructuredReadError);
+});
+
+test('without a logger, items that are dropped for a missing field give a process warning', () => {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  parseHighlights(`[${EVA},{"exact":"Bern"}]`, TEXT);
+  expect(warn.mock.calls).toEqual([
     ['Items that lack a field were dropped', { code: 'SEMIONT_INFERENCE_PARTIAL_REPLY' }],
   ]);
-  emitted.mockRestore();
+  warn.mockRestore();
 });
 
 test('each parser needs its own field', () => {

@@ -46,6 +46,13 @@ function toNative(quote: Quote, at: number): binding.Quote {
   };
 }
 
-function offset(value: unknown): number | undefined {
-  return typeof value === 'number' && value >= 0 && value < 2 ** 31 ? Math.floor(value) : undefined;
+function offset(said: unknown): number | undefined {
+  const value = numberIn(said);
+  return value !== undefined && value >= 0 && value < 2 ** 31 ? Math.floor(value) : undefined;
+}
+
+/** Some models write numbers as strings. */
+export function numberIn(said: unknown): number | undefined {
+  if (typeof said === 'string') return /^\s*-?\d+(?:\.\d+)?\s*$/.test(said) ? Number(said) : undefined;
+  return typeof said === 'number' ? said : undefined;
 }

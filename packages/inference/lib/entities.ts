@@ -5,7 +5,7 @@ import { startOfCharacter } from './characters.js';
 import { rejectIfDiscarded, wasCut } from './clients/call.js';
 import { type Config, clientForCall, sectionOf } from './config.js';
 import { CONTEXT_OVERFLOW, NO_TEXT, StructuredReadError } from './errors.js';
-import { halvesOf, joinMentions, type Piece, piecesOf } from './pieces.js';
+import { type Findings, halvesOf, joinMentions, type Piece, piecesOf } from './pieces.js';
 import { type EntityType, entityPrompt } from './prompts/entities.js';
 import { findList, hasQuote } from './replies/lists.js';
 
@@ -51,14 +51,14 @@ export async function extractEntities(
     signal: stop.signal,
   };
   const queue = piecesOf(text).entries();
-  const found: ExtractedEntity[][][] = [];
+  const found: Findings[][] = [];
   const work = async () => {
     for (const [at, piece] of queue) found[at] = await extractFrom(piece, job);
   };
   // After one failure the other pieces would be paid for in vain.
   await Promise.all(Array.from({ length: client.maxConcurrency }, work)).finally(() => stop.abort());
-  const byPiece = found.flat();
-  return byPiece.length === 1 ? byPiece.flat() : joinMentions(byPiece);
+  const findings = found.flat();
+  return findings.length === 1 ? findings.flatMap((it) => it.entities) : joinMentions(findings);
 }
 
 /** A local model's window may be no larger than the usual budget. */
@@ -67,12 +67,12 @@ async function shareOfWindow(client: InferenceClient): Promise<number> {
   return Math.min(MAX_TOKENS, maxOutputTokens, Math.floor(contextTokens / 2));
 }
 
-/** Gives a list for each piece that it came to ask about. */
-async function extractFrom(piece: Piece, job: Job): Promise<ExtractedEntity[][]> {
+/** Gives the findings of the piece, or of its parts if it had to be split. */
+async function extractFrom(piece: Piece, job: Job): Promise<Findings[]> {
   const text = job.text.slice(piece.start, piece.end);
   if (text.trim() === '') return [];
   try {
-    return [locate(await ask(text, job), piece, job)];
+    return [{ piece, entities: locate(await ask(text, job), piece, job) }];
   } catch (error) {
     const halves = needsLessText(error) && halvesOf(job.text, piece);
     if (!halves) throw error;

@@ -1,24 +1,25 @@
 import type { AssessmentMatch, CommentMatch, HighlightMatch, Logger, Quote, TagMatch } from '../index.js';
-import { anchorQuotes } from './anchor.js';
+import { anchorQuotes, numberIn } from './anchor.js';
 import * as check from './arguments.js';
+import { StructuredReadError } from './errors.js';
 import { findList, hasQuote } from './replies/lists.js';
 
 // biome-ignore lint/complexity/noStaticOnlyClass: the original is a class.
 export class MotivationParsers {
   static parseHighlights(response: string, content: string, logger?: Logger): HighlightMatch[] {
-    return parseAndAnchor(response, content, () => true, logger);
+    return parseAndAnchor(response, content, {}, logger);
   }
 
   static parseComments(response: string, content: string, logger?: Logger): CommentMatch[] {
-    return parseAndAnchor(response, content, ({ comment }) => isFilled(comment), logger);
+    return parseAndAnchor(response, content, { field: 'comment', mustBeFilled: true }, logger);
   }
 
   static parseAssessments(response: string, content: string, logger?: Logger): AssessmentMatch[] {
-    return parseAndAnchor(response, content, ({ assessment }) => typeof assessment === 'string', logger);
+    return parseAndAnchor(response, content, { field: 'assessment' }, logger);
   }
 
   static parseTags(response: string, logger?: Logger): HighlightMatch[] {
-    return parse(response, ({ exact }) => isFilled(exact), logger);
+    return parse(response, { mustBeFilled: true }, logger);
   }
 
   static validateTagOffsets(
@@ -32,37 +33,46 @@ export class MotivationParsers {
   }
 }
 
-type Test = (element: Record<string, unknown>) => boolean;
-
-function isFilled(value: unknown): boolean {
-  return typeof value === 'string' && value.trim() !== '';
+/** The string that an element needs, beside a quote and its offsets. */
+interface Needs {
+  field?: string;
+  mustBeFilled?: boolean;
 }
 
 function parseAndAnchor<T extends HighlightMatch>(
   response: string,
   content: string,
-  hasItsField: Test,
+  needs: Needs,
   logger?: Logger,
 ): T[] {
   check.text('content', content);
-  return anchor(parse<T>(response, hasItsField, logger), content, logger);
+  return anchor(parse<T>(response, needs, logger), content, logger);
 }
 
-function parse<T extends HighlightMatch>(response: string, hasItsField: Test, logger?: Logger): T[] {
+function parse<T extends HighlightMatch>(
+  response: string,
+  { field = 'exact', mustBeFilled }: Needs,
+  logger?: Logger,
+): T[] {
   check.text('response', response, check.LONGEST_REPLY);
   const { elements, isCut, lost } = findList(response, hasQuote, 'unknown');
-  const valid = elements.filter(
-    (it) => hasQuote(it) && typeof it.start === 'number' && typeof it.end === 'number' && hasItsField(it),
-  );
+  const whole = elements.filter(hasQuote).flatMap((it) => {
+    const [start, end, text] = [numberIn(it.start), numberIn(it.end), it[field]];
+    if (start === undefined || end === undefined || typeof text !== 'string') return [];
+    return { match: { ...it, start, end } as T, isBlank: text.trim() === '' };
+  });
+  // A blank is the model's way to say nothing, so nothing is lost with it.
+  const kept = whole.filter(({ isBlank }) => !(isBlank && mustBeFilled)).map(({ match }) => match);
+  const dropped = elements.length - whole.length;
+  if (kept.length === 0 && (isCut || lost + dropped > 0))
+    throw new StructuredReadError('no element has all its fields', 'unknown');
+
   if (isCut || lost > 0) {
     const message = `The model's reply was ${isCut ? 'cut short' : 'partly unreadable'}, so items may be missing`;
-    warn(message, { kept: valid.length, lost }, logger);
+    warn(message, { kept: kept.length, lost }, logger);
   }
-  const dropped = elements.length - valid.length;
-  // With none left, the list would pass for one that was empty.
-  if (dropped > 0 && (logger || valid.length === 0))
-    warn('Items that lack a field were dropped', { dropped }, logger);
-  return valid as T[];
+  if (dropped > 0) warn('Items that lack a field were dropped', { dropped }, logger);
+  return kept;
 }
 
 /** Callers of the original pass no logger, and must still learn of it. */

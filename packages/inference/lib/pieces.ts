@@ -45,24 +45,41 @@ function breakBefore(text: string, at: number, reach: number): number {
   return startOfCharacter(text, at);
 }
 
-/**
- * Each mention once, in the document's order. Where mentions from different pieces overlap, those of
- * the piece that covers the most stay, since the other may have seen only a part.
- */
-export function joinMentions(byPiece: ExtractedEntity[][]): ExtractedEntity[] {
-  const all = byPiece.flatMap((entities, piece) => entities.map((entity) => ({ entity, piece })));
-  all.sort((a, b) => a.entity.startOffset - b.entity.startOffset);
+export interface Findings {
+  piece: Piece;
+  entities: ExtractedEntity[];
+}
 
-  const clusters: Map<number, ExtractedEntity[]>[] = [];
+interface Sighting {
+  piece: Piece;
+  entity: ExtractedEntity;
+}
+
+/** Each mention once, in the document's order. Of two sightings of one mention, the longer stays. */
+export function joinMentions(findings: Findings[]): ExtractedEntity[] {
+  const byStart = (a: Sighting, b: Sighting) => a.entity.startOffset - b.entity.startOffset;
+  const all = findings.flatMap(({ piece, entities }) => entities.map((entity) => ({ entity, piece })));
+
+  const clusters: Sighting[][] = [];
   let reach = 0;
-  for (const { entity, piece } of all) {
-    if (entity.startOffset >= reach) clusters.push(new Map());
-    reach = Math.max(reach, entity.endOffset);
-    const cluster = clusters.at(-1);
-    cluster?.set(piece, [...(cluster.get(piece) ?? []), entity]);
+  for (const sighting of all.sort(byStart)) {
+    if (sighting.entity.startOffset >= reach) clusters.push([]);
+    reach = Math.max(reach, sighting.entity.endOffset);
+    clusters.at(-1)?.push(sighting);
   }
-  const covered = (entities: ExtractedEntity[]) => entities.reduce((sum, it) => sum + it.exact.length, 0);
-  return clusters.flatMap(
-    (cluster) => [...cluster.values()].sort((a, b) => covered(b) - covered(a))[0] ?? [],
-  );
+  return clusters.flatMap((cluster) => {
+    const kept: Sighting[] = [];
+    for (const sighting of cluster.sort((a, b) => b.entity.exact.length - a.entity.exact.length)) {
+      if (!kept.some((longer) => repeats(sighting, longer))) kept.push(sighting);
+    }
+    return kept.sort(byStart).map(({ entity }) => entity);
+  });
+}
+
+/** A mention of another type may lie inside a longer one, unless its piece saw only a part of that. */
+function repeats({ entity, piece }: Sighting, longer: Sighting): boolean {
+  const { startOffset: start, endOffset: end, entityType } = longer.entity;
+  if (piece === longer.piece || entity.endOffset <= start || end <= entity.startOffset) return false;
+  const sawPart = start < piece.start || piece.end < end;
+  return sawPart || entity.entityType === entityType || entity.exact === longer.entity.exact;
 }

@@ -42,8 +42,11 @@ export function findList(reply: string, isWanted: Test, stopReason: string): Lis
     return { elements: best.elements, isCut, lost: best.damaged + passedOver.length, passedOver };
   }
   if (whole) return whole;
+  // Where `[]` has a line to itself it is the answer, and strings in brackets are part of the prose.
+  const isItem = /^[ \t]*\[ *\][ \t]*$/m.test(reply) ? isRecord : () => true;
+  const isEmpty = (list: Scanned) => list.elements.length === 0;
   // An empty list beside a broken one does not mean that there was nothing.
-  const other = others.find((list) => list.elements.length > 0) ?? others[0];
+  const other = others.find((list) => list.elements.some(isItem)) ?? others.find(isEmpty);
   if (other && !isBroken) return { elements: other.elements, isCut: false, lost: 0 };
   throw noList(parsed, stopReason);
 }
@@ -51,18 +54,19 @@ export function findList(reply: string, isWanted: Test, stopReason: string): Lis
 interface Lists {
   /** Those with an element that is wanted. Objects outside any array count as one list. */
   wanted: Scanned[];
-  /** Those that are empty or hold other objects. */
+  /** Those that are empty or hold strings or other objects. */
   others: Scanned[];
   isBroken: boolean;
 }
 
 function scanLists(reply: string, isWanted: Test): Lists {
   const scanner = new Scanner(reply);
-  const openings = /<(\/?)think(?:ing)?>|\[(\s*\{)?|\{\s*"/gi;
+  // `[ ]` before words is a check box.
+  const openings = /<(\/?)think(?:ing)?>|\[(?! \] +\w)(\s*[{"])?|\{\s*"/gi;
   let lists: Lists = { wanted: [], others: [], isBroken: false };
   let loose: Scanned | undefined;
   for (let opening = openings.exec(reply); opening; opening = openings.exec(reply)) {
-    const [token, slash, firstObject] = opening;
+    const [token, slash, firstItem] = opening;
     if (scanner.isSpent) return { ...lists, isBroken: true };
     if (slash === '/') {
       // Some servers put the opening tag in the prompt, so all before this was thinking.
@@ -78,11 +82,12 @@ function scanLists(reply: string, isWanted: Test): Lists {
       const hasWanted = found.elements.some(isWanted);
       // The list may lie inside something else, such as `{"items": […]}`.
       openings.lastIndex = hasWanted ? found.end : opening.index + 1;
-      if (!isSound && (firstObject || !isArray)) lists.isBroken = true;
+      if (!isSound && (firstItem || !isArray)) lists.isBroken = true;
       if (isArray) {
-        const isOfObjects = found.elements.length === 0 || found.elements.some(isRecord);
+        // Numbers in brackets are footnotes.
+        const isList = found.elements.length === 0 || Boolean(firstItem) || found.elements.some(isRecord);
         if (hasWanted) lists.wanted.push(found);
-        else if (isSound && isOfObjects) lists.others.push(found);
+        else if (isSound && isList) lists.others.push(found);
       } else if (loose) {
         if (hasWanted) loose.elements.push(...found.elements);
         loose.isCut ||= found.isCut;
