@@ -1,0 +1,58 @@
+//! What is read from a file: as a stream of events, and gathered into one result.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::category::Category;
+use crate::warning::Warning;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum Event {
+    /// The next piece of the text.
+    Text(String),
+    /// The text that follows is on this page or slide, counted from 1.
+    Page(u32),
+    Metadata(String, Value),
+    Warning(Warning),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Page {
+    pub number: u32,
+    /// Byte offsets into the text.
+    pub range: Range<usize>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Extraction {
+    pub category: Category,
+    /// Lines end in `\n`, and a blank line parts paragraphs and pages. It holds no NUL.
+    pub text: String,
+    /// The pages that have text, in order. A format without pages has none.
+    pub pages: Vec<Page>,
+    pub metadata: Map<String, Value>,
+    /// Never empty when the text is.
+    pub warnings: Vec<Warning>,
+}
+
+impl Extraction {
+    pub fn new(category: Category) -> Self {
+        Self { category, text: String::new(), pages: Vec::new(), metadata: Map::new(), warnings: Vec::new() }
+    }
+
+    pub fn add(&mut self, event: Event) {
+        match event {
+            Event::Text(text) => {
+                self.text.push_str(&text);
+                if let Some(page) = self.pages.last_mut() {
+                    page.range.end = self.text.len();
+                }
+            }
+            Event::Page(number) => self.pages.push(Page { number, range: self.text.len()..self.text.len() }),
+            Event::Metadata(key, value) => drop(self.metadata.insert(key, value)),
+            Event::Warning(warning) => self.warnings.push(warning),
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! Keeps parsers out of the host's process.
+
+pub mod child;
+pub mod pool;
+pub mod process;
+mod wire;

@@ -1,0 +1,26 @@
+//! Reads the text and metadata of a file. A host calls `Pool::extract`, and the children of that
+//! pool call `serve`.
+
+mod category;
+mod encoding;
+mod extraction;
+mod formats;
+mod isolation;
+mod limits;
+mod output;
+mod reading;
+mod request;
+mod source;
+mod types;
+mod warning;
+
+pub use category::{Category, Features};
+pub use extraction::{Event, Extraction, Page};
+pub use isolation::child::{serve, serve_with};
+pub use isolation::pool::{Pool, PoolOptions};
+pub use isolation::process::{CHILD_FAILED, ChildCommand};
+pub use limits::Limits;
+pub use reading::extract_unguarded;
+pub use request::{Input, Request};
+pub use types::{ContentType, content_type};
+pub use warning::{Cause, Warning};

@@ -1,0 +1,54 @@
+//! The bytes of a file as a format sees them: a reader that can seek.
+
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
+
+use crate::limits::Limits;
+use crate::request::{Input, Request};
+use crate::warning::{Outcome, Warning};
+
+trait ReadSeek: Read + Seek {}
+impl<T: Read + Seek> ReadSeek for T {}
+
+pub struct Source<'a> {
+    reader: Box<dyn ReadSeek + 'a>,
+    pub size: u64,
+    pub media_type: &'a str,
+    pub limits: Limits,
+}
+
+impl<'a> Source<'a> {
+    pub fn open(request: &Request<'a>, limits: Limits) -> io::Result<Self> {
+        let (size, reader): (u64, Box<dyn ReadSeek>) = match request.input {
+            Input::Bytes(bytes) => (bytes.len() as u64, Box::new(Cursor::new(bytes))),
+            Input::File(path) => {
+                let file = File::open(path)?;
+                (file.metadata()?.len(), Box::new(BufReader::new(file)))
+            }
+        };
+        Ok(Self { reader, size, media_type: request.media_type, limits })
+    }
+
+    /// For a format that cannot be read piece by piece.
+    pub fn load(&mut self) -> Outcome<Vec<u8>> {
+        if self.size > self.limits.input_bytes {
+            return Err(Warning::too_large("The file", self.limits.input_bytes));
+        }
+        let mut bytes = Vec::with_capacity(self.size as usize);
+        self.reader.rewind()?;
+        self.reader.by_ref().take(self.size).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+impl Read for Source<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reader.read(buffer)
+    }
+}
+
+impl Seek for Source<'_> {
+    fn seek(&mut self, position: SeekFrom) -> io::Result<u64> {
+        self.reader.seek(position)
+    }
+}

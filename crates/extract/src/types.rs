@@ -1,0 +1,82 @@
+//! The built-in table from media type to category and features.
+
+use crate::category::{Category, Features};
+use crate::formats;
+use crate::request::essence;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct ContentType {
+    pub category: Category,
+    pub features: Features,
+}
+
+/// The types that no format claims, and whose names do not tell their category.
+const KNOWN: &[(Category, &[&str])] = &[
+    (
+        Category::Structured,
+        &[
+            "application/vnd.apache.arrow",
+            "application/vnd.apache.arrow.file",
+            "application/vnd.apache.arrow.stream",
+            "application/vnd.apache.parquet",
+            "application/vnd.ms-excel",
+            "application/vnd.ms-excel.sheet.macroenabled.12",
+            "application/vnd.oasis.opendocument.spreadsheet",
+            "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            "application/x-parquet",
+            "text/csv",
+            "text/tab-separated-values",
+        ],
+    ),
+    (Category::Audio, &["application/ogg"]),
+    (Category::Video, &["application/mp4"]),
+    (Category::Geo, &["application/geo+json", "application/gpx+xml", "application/vnd.geo+json"]),
+    (
+        Category::Cad,
+        &[
+            "application/dxf",
+            "application/iges",
+            "application/sla",
+            "application/step",
+            "application/vnd.ms-pki.stl",
+            "image/vnd.dxf",
+            "model/iges",
+            "model/step",
+            "model/stl",
+        ],
+    ),
+    (
+        Category::Archive,
+        &[
+            "application/gzip",
+            "application/x-gtar",
+            "application/x-gzip",
+            "application/x-tar",
+            "application/x-zip-compressed",
+            "application/zip",
+        ],
+    ),
+];
+
+/// Case and parameters do not count. What is unknown is `BINARY`.
+pub fn content_type(media_type: &str) -> ContentType {
+    let category = category_of(&essence(media_type));
+    ContentType { category, features: category.features() }
+}
+
+fn category_of(essence: &str) -> Category {
+    if let Some(format) = formats::claiming(essence) {
+        return format.category;
+    }
+    if let Some((category, _)) = KNOWN.iter().find(|(_, types)| types.contains(&essence)) {
+        return *category;
+    }
+    match essence.split_once('/') {
+        Some(("text", _)) => Category::Text,
+        Some(("image", _)) => Category::Image,
+        Some(("audio", _)) => Category::Audio,
+        Some(("video", _)) => Category::Video,
+        _ if ["+json", "+xml", "+yaml"].iter().any(|suffix| essence.ends_with(suffix)) => Category::Text,
+        _ => Category::Binary,
+    }
+}
