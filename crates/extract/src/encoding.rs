@@ -1,10 +1,153 @@
-//! Finds the encoding of text.
+//! Finds the encoding of text: by its byte-order mark, then as UTF-8, then as declared, then by guess.
+
+use std::io::{self, BufReader, Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GBK, ISO_2022_JP, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
 
-pub fn decode(bytes: &[u8]) -> String {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Allow);
-    detector.feed(bytes, true);
-    let encoding: &encoding_rs::Encoding = detector.guess(None, Utf8Detection::Allow);
-    encoding.decode(bytes).0.into_owned()
+const BLOCK_BYTES: usize = 64 << 10;
+const SAMPLE_BYTES: usize = 256 << 10;
+const ESCAPE: u8 = 0x1b;
+
+#[derive(Clone, Copy)]
+pub enum Charset {
+    Web(&'static Encoding),
+    /// With the way in which four bytes make a number.
+    Utf32(fn([u8; 4]) -> u32),
+}
+
+/// The encoding that `key=value` names, as in a media type or a tag.
+pub fn named_after(key: &str, text: &str) -> Option<&'static Encoding> {
+    text.to_ascii_lowercase().split(key).skip(1).find_map(|rest| {
+        let value = rest.trim_start().strip_prefix('=')?.trim_start_matches([' ', '"', '\'']);
+        let label = value.split(['"', '\'', ';', ' ', '/', '>', '\r', '\n']).next()?;
+        Encoding::for_label_no_replacement(label.as_bytes())
+    })
+}
+
+/// Reads to the end, since the first accent may be in the last line. `declared` is given the start.
+pub fn detect(
+    reader: impl Read,
+    declared: impl FnOnce(&str) -> Option<&'static Encoding>,
+) -> io::Result<Charset> {
+    let mut reader = BufReader::new(reader);
+    let head = next_block(&mut reader)?;
+    if let Some(charset) = marked(&head).or_else(|| unmarked_utf16(&head)) {
+        return Ok(charset);
+    }
+    let mut survey = Survey::default();
+    let mut block = head.clone();
+    while !block.is_empty() {
+        survey.add(&block);
+        block = next_block(&mut reader)?;
+    }
+    if survey.is_utf8() {
+        let is_jis = survey.high_bytes == 0 && survey.sample.windows(3).any(|three| three == b"\x1b$B");
+        return Ok(Charset::Web(if is_jis { ISO_2022_JP } else { UTF_8 }));
+    }
+    // An editor that saves in another encoding leaves the declaration as it was.
+    let declared = declared(&String::from_utf8_lossy(&head))
+        .filter(|&named| named != UTF_8 && named.is_ascii_compatible())
+        .filter(|named| nearly_all_lines(&survey.sample, named).is_some());
+    Ok(Charset::Web(declared.unwrap_or_else(|| guess(&survey.sample))))
+}
+
+/// It ends at a byte that is part of no longer character in any encoding.
+fn next_block(reader: &mut BufReader<impl Read>) -> io::Result<Vec<u8>> {
+    let mut block = Vec::new();
+    reader.take(BLOCK_BYTES as u64).read_to_end(&mut block)?;
+    for byte in reader.bytes().take(BLOCK_BYTES) {
+        block.push(byte?);
+        if block.last() < Some(&b'0') {
+            break;
+        }
+    }
+    Ok(block)
+}
+
+fn marked(head: &[u8]) -> Option<Charset> {
+    match head {
+        [0xff, 0xfe, 0, 0, ..] => Some(Charset::Utf32(u32::from_le_bytes)),
+        [0, 0, 0xfe, 0xff, ..] => Some(Charset::Utf32(u32::from_be_bytes)),
+        _ => Encoding::for_bom(head).map(|(encoding, _)| Charset::Web(encoding)),
+    }
+}
+
+/// Text in any script has some ASCII, if only spaces and line ends, each beside a zero.
+fn unmarked_utf16(head: &[u8]) -> Option<Charset> {
+    let (units, _) = head.as_chunks::<2>();
+    let is_plain = |byte: u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+    let count = |zero: usize| units.iter().filter(|unit| unit[zero] == 0 && is_plain(unit[1 - zero])).count();
+    let (little, big) = (count(1), count(0));
+    let (most, least) = (little.max(big), little.min(big));
+    if most < 2 || most * 100 < units.len() || least * 3 > most {
+        return None;
+    }
+    let has_controls = head.iter().any(|&byte| byte != 0 && byte.is_ascii() && !is_plain(byte));
+    let is_likely = most * 2 >= units.len() || has_controls || str::from_utf8(head).is_err();
+    is_likely.then_some(Charset::Web(if little > big { UTF_16LE } else { UTF_16BE }))
+}
+
+#[derive(Default)]
+struct Survey {
+    bytes: usize,
+    high_bytes: usize,
+    /// Characters beyond ASCII that are right as UTF-8, and sequences that are wrong.
+    valid: usize,
+    invalid: usize,
+    /// The first lines that tell encodings apart.
+    sample: Vec<u8>,
+}
+
+impl Survey {
+    fn add(&mut self, block: &[u8]) {
+        self.bytes += block.len();
+        if block.is_ascii() && !block.contains(&ESCAPE) {
+            return;
+        }
+        self.high_bytes += block.iter().filter(|byte| !byte.is_ascii()).count();
+        for chunk in block.utf8_chunks() {
+            self.valid += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+            self.invalid += usize::from(!chunk.invalid().is_empty());
+        }
+        if self.sample.len() < SAMPLE_BYTES {
+            for line in lines(block).filter(|line| !line.is_ascii() || line.contains(&ESCAPE)) {
+                self.sample.extend_from_slice(line);
+                self.sample.push(b'\n');
+            }
+        }
+    }
+
+    /// Older encodings of Asian text form some valid sequences by chance. Those of Latin text hardly do.
+    fn is_utf8(&self) -> bool {
+        let is_mostly_ascii = self.high_bytes * 5 < self.bytes;
+        self.valid >= self.invalid * if is_mostly_ascii { 1 } else { 4 }
+    }
+}
+
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.split(|byte| matches!(byte, b'\n' | b'\r')).filter(|line| !line.is_empty())
+}
+
+/// The lines that are valid in the encoding, unless more than a few are not.
+fn nearly_all_lines(sample: &[u8], encoding: &'static Encoding) -> Option<Vec<u8>> {
+    let is_valid =
+        |line: &&[u8]| encoding.decode_without_bom_handling_and_without_replacement(line).is_some();
+    let (valid, invalid): (Vec<_>, Vec<_>) = lines(sample).partition(is_valid);
+    (invalid.len() * 8 <= valid.len()).then(|| valid.join(&b'\n'))
+}
+
+fn guess(sample: &[u8]) -> &'static Encoding {
+    let ask = |bytes: &[u8]| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        // The file may have been cut in the middle of a character.
+        detector.feed(bytes.trim_ascii_end(), false);
+        detector.guess(None, Utf8Detection::Deny)
+    };
+    // The detector rules out an encoding over one bad byte, so it is asked again without such lines.
+    let spoiled = [SHIFT_JIS, EUC_JP, EUC_KR, BIG5, GBK].into_iter().find(|&encoding| {
+        let valid = nearly_all_lines(sample, encoding);
+        valid.is_some_and(|valid| valid.len() + 1 < sample.len() && ask(&valid) == encoding)
+    });
+    spoiled.unwrap_or_else(|| ask(sample))
 }

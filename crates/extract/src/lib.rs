@@ -2,12 +2,15 @@
 //! pool call `serve`.
 
 mod category;
+mod decoding;
 mod encoding;
 mod extraction;
 mod formats;
 mod isolation;
 mod limits;
+mod markup;
 mod output;
+mod pdf;
 mod reading;
 mod request;
 mod source;

@@ -20,8 +20,9 @@ pub fn extract_unguarded(request: &Request, limits: Limits) -> io::Result<Extrac
 /// Fails only when the file cannot be opened. What is wrong with its content is a warning.
 pub fn read(request: &Request, limits: Limits, emit: &mut dyn FnMut(Event)) -> io::Result<()> {
     let mut source = Source::open(request, limits)?;
-    let mut output = Output::new(emit);
-    if let Err(warning) = (formats::choose(request).read)(&mut source, &mut output) {
+    let mut output = Output::new(limits, emit);
+    let outcome = (formats::choose(request).read)(&mut source, &mut output);
+    if let Err(warning) = outcome.and(output.end_part()) {
         output.warn(warning);
     }
     if !output.has_text && !output.has_warning {

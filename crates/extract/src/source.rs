@@ -29,11 +29,14 @@ impl<'a> Source<'a> {
         Ok(Self { reader, size, media_type: request.media_type, limits })
     }
 
+    pub fn check_loadable(&self) -> Outcome {
+        let limit = self.limits.input_bytes;
+        if self.size > limit { Err(Warning::too_large("The file", limit)) } else { Ok(()) }
+    }
+
     /// For a format that cannot be read piece by piece.
     pub fn load(&mut self) -> Outcome<Vec<u8>> {
-        if self.size > self.limits.input_bytes {
-            return Err(Warning::too_large("The file", self.limits.input_bytes));
-        }
+        self.check_loadable()?;
         let mut bytes = Vec::with_capacity(self.size as usize);
         self.reader.rewind()?;
         self.reader.by_ref().take(self.size).read_to_end(&mut bytes)?;

@@ -40,6 +40,10 @@ impl Warning {
         Self::new(Cause::Damaged, format!("The file is damaged: {detail}."))
     }
 
+    pub(crate) fn encrypted() -> Self {
+        Self::new(Cause::Encrypted, "The file is encrypted, and cannot be read without its password or key.")
+    }
+
     pub(crate) fn too_large(what: &str, limit: u64) -> Self {
         Self::new(Cause::TooLarge, format!("{what} is larger than the limit of {limit} bytes."))
     }
@@ -51,12 +55,8 @@ impl fmt::Display for Warning {
     }
 }
 
-impl std::error::Error for Warning {}
-
 impl From<io::Error> for Warning {
-    /// A reader that enforces a limit passes its warning up inside an `io::Error`.
     fn from(error: io::Error) -> Self {
-        let inner = error.get_ref().and_then(|inner| inner.downcast_ref::<Self>());
-        inner.cloned().unwrap_or_else(|| Self::damaged(error))
+        Self::damaged(error)
     }
 }

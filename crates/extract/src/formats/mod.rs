@@ -22,7 +22,15 @@ macro_rules! formats {
 
 formats! {
     binary,
+    docx,
+    epub,
+    html,
+    json,
+    markdown,
+    odt,
+    pdf,
     plain,
+    pptx,
 }
 
 pub fn claiming(essence: &str) -> Option<&'static Format> {

@@ -1,15 +1,51 @@
 //! Plain text and code, in any encoding.
 
+use encoding_rs::Encoding;
+
 use super::Format;
 use crate::category::Category;
+use crate::decoding::TextReader;
 use crate::encoding;
 use crate::output::Output;
 use crate::source::Source;
 use crate::warning::Outcome;
 
-pub const FORMAT: Format =
-    Format { category: Category::Text, media_types: &["text/plain", "application/json"], read };
+pub const FORMAT: Format = Format {
+    category: Category::Text,
+    media_types: &[
+        "text/plain",
+        "application/ecmascript",
+        "application/javascript",
+        "application/sql",
+        "application/toml",
+        "application/typescript",
+        "application/x-csh",
+        "application/x-httpd-php",
+        "application/x-javascript",
+        "application/x-latex",
+        "application/x-sh",
+        "application/x-sql",
+        "application/x-subrip",
+        "application/x-tcl",
+        "application/x-tex",
+        "application/x-texinfo",
+        "application/x-yaml",
+        "application/xml",
+        "application/yaml",
+        "message/rfc822",
+    ],
+    read,
+};
 
 fn read(source: &mut Source, output: &mut Output) -> Outcome {
-    output.verbatim(&encoding::decode(&source.load()?))
+    let media_type = source.media_type;
+    let mut reader = TextReader::new(source, media_type, declaration)?;
+    while let Some(piece) = reader.next_piece(output)? {
+        output.verbatim(&piece)?;
+    }
+    Ok(())
+}
+
+fn declaration(head: &str) -> Option<&'static Encoding> {
+    encoding::named_after("encoding", head.strip_prefix("<?xml")?.split('>').next()?)
 }
