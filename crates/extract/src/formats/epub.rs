@@ -1,12 +1,9 @@
 //! EPUB books, with the chapters in reading order.
 
 use std::collections::HashMap;
-use std::io::{Cursor, Read};
 
 use super::Format;
 use crate::category::Category;
-use crate::decoding::TextReader;
-use crate::markup::html;
 use crate::markup::package::{Package, carry_on, resolve};
 use crate::output::Output;
 use crate::source::Source;
@@ -32,14 +29,7 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
 
     let (locked, open): (Vec<_>, Vec<_>) = spine.into_iter().partition(|chapter| encrypted.contains(chapter));
     for chapter in open {
-        carry_on(write_chapter(&mut package, chapter, output), output)?;
+        carry_on(package.write_html(chapter, output), output)?;
     }
     if locked.is_empty() { Ok(()) } else { Err(Warning::encrypted()) }
-}
-
-fn write_chapter(package: &mut Package, name: &str, output: &mut Output) -> Outcome {
-    let mut bytes = Vec::new();
-    package.part(name)?.read_to_end(&mut bytes)?;
-    let chapter = TextReader::new(Cursor::new(bytes), "", html::declaration)?.read_all(output)?;
-    html::write(&chapter, output).map(drop)
 }

@@ -59,11 +59,22 @@ fn string_length(text: &str) -> usize {
 
 fn write_string(quoted: &str, output: &mut Output) -> Outcome {
     let string = serde_json::from_str::<String>(quoted).unwrap_or_else(|_| quoted.trim_matches('"').to_owned());
-    for (index, line) in string.split('\n').enumerate() {
+    for (index, line) in without_colours(&string).split('\n').enumerate() {
         if index > 0 {
             output.gap(Gap::Line)?;
         }
         output.words(line)?;
     }
     Ok(())
+}
+
+/// Logs hold a terminal's colour codes, whose figures would stick to the next word.
+fn without_colours(text: &str) -> String {
+    let mut parts = text.split("\x1b[");
+    let first = parts.next();
+    let rest = parts.map(|part| {
+        let after_figures = part.trim_start_matches(|letter| matches!(letter, '0'..='9' | ';'));
+        after_figures.strip_prefix('m').unwrap_or(part)
+    });
+    first.into_iter().chain(rest).collect()
 }

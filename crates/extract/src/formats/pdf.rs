@@ -18,7 +18,7 @@ pub const FORMAT: Format =
     Format { category: Category::Text, media_types: &["application/pdf", "application/x-pdf"], read };
 
 /// A page is reported when one glyph in this many stands for no known letter.
-const UNMAPPED_SHARE: usize = 5;
+const UNMAPPED_SHARE: usize = 10;
 const END_MARK_WITHIN: usize = 4 << 10;
 
 fn read(source: &mut Source, output: &mut Output) -> Outcome {

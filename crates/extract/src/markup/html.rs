@@ -1,5 +1,7 @@
 //! The text of HTML, from its tokens. No tree is built, so deep nesting costs nothing.
 
+use std::mem;
+
 use encoding_rs::Encoding;
 use html5gum::{StartTag, State, Token, Tokenizer};
 
@@ -73,12 +75,17 @@ pub fn write(html: &str, output: &mut Output) -> Outcome<Head> {
     let mut skipped: Option<String> = None;
     let mut svg_depth = 0_usize;
     let mut is_preformatted = false;
+    let mut is_raised = false;
     while let Some(Ok(token)) = tokens.next() {
         let (name, start) = match &token {
             Token::StartTag(tag) => (String::from_utf8_lossy(&tag.name), Some(tag)),
             Token::EndTag(tag) => (String::from_utf8_lossy(&tag.name), None),
             Token::String(text) => {
                 let text = String::from_utf8_lossy(text);
+                // A power, or the mark of a footnote, is no part of the number or word before it.
+                if mem::take(&mut is_raised) && text.starts_with(char::is_numeric) {
+                    output.gap(Gap::Space)?;
+                }
                 match skipped.as_deref() {
                     Some("title") if svg_depth == 0 && head.title.is_empty() => {
                         head.title = text.into_owned()
@@ -107,6 +114,9 @@ pub fn write(html: &str, output: &mut Output) -> Outcome<Head> {
                 skipped = None;
             }
             continue;
+        }
+        if name == "sup" {
+            is_raised = is_opening;
         }
         if name == "svg" {
             svg_depth = (svg_depth + usize::from(is_opening)).saturating_sub(usize::from(start.is_none()));

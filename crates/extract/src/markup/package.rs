@@ -1,12 +1,14 @@
 //! A document that is a zip of parts. Nothing is unpacked to disk, and only what is asked for.
 
-use std::io::{Read, Seek};
+use std::io::{Cursor, Read, Seek};
 
 use percent_encoding::percent_decode_str;
 use zip::ZipArchive;
 use zip::result::ZipError;
 
+use super::html;
 use super::xml::{self, Node, Step};
+use crate::decoding::TextReader;
 use crate::output::Output;
 use crate::source::Source;
 use crate::warning::{Cause, Outcome, Warning};
@@ -80,6 +82,13 @@ impl<'a, 'b> Package<'a, 'b> {
         let [title, first_author, author] = xml::texts_of(part, ["title", "initial-creator", "creator"]);
         output.label("title", &title);
         output.label("author", if first_author.is_empty() { &author } else { &first_author });
+    }
+
+    pub fn write_html(&mut self, name: &str, output: &mut Output) -> Outcome {
+        let mut bytes = Vec::new();
+        self.part(name)?.read_to_end(&mut bytes)?;
+        let page = TextReader::new(Cursor::new(bytes), "", html::declaration)?.read_all(output)?;
+        html::write(&page, output).map(drop)
     }
 
     fn index_of(&self, name: &str) -> Option<usize> {

@@ -78,8 +78,8 @@ pub fn walk(xml: impl Read, part: &str, visit: &mut dyn FnMut(Node) -> Outcome<S
                 depth = depth.saturating_sub(1);
             }
             _ if skipped_depth.is_some() => {}
-            Event::Text(text) => drop(visit(Node::Text(&String::from_utf8_lossy(&text)))?),
-            Event::CData(text) => drop(visit(Node::Text(&String::from_utf8_lossy(&text)))?),
+            Event::Text(text) => _ = visit(Node::Text(&String::from_utf8_lossy(&text)))?,
+            Event::CData(text) => _ = visit(Node::Text(&String::from_utf8_lossy(&text)))?,
             Event::GeneralRef(name) => {
                 let reference = format!("&{};", String::from_utf8_lossy(&name));
                 visit(Node::Text(&escape::unescape(&reference).unwrap_or(" ".into())))?;

@@ -6,18 +6,17 @@ use std::collections::{HashMap, HashSet};
 use std::mem;
 use std::rc::Rc;
 
-use hayro_font::kurbo::{Affine, Point, Rect, Vec2};
+use hayro_font::kurbo::{Affine, Point, Vec2};
 use hayro_syntax::content::{Instruction, UntypedIter};
 use hayro_syntax::object::{self, Array, Dict, Name, Object, ObjectIdentifier, Stream};
 use hayro_syntax::page::{Page, Resources};
 
+use super::annotations::{self, matrix_of};
 use super::fonts::{Font, Fonts};
 use super::glyph::{Glyph, Kind, Letter};
 use super::strings;
 
 const MAX_FORM_DEPTH: usize = 50;
-/// The flags of an annotation that is hidden, or not shown on a screen.
-const UNSEEN: u32 = 1 << 1 | 1 << 5;
 
 #[derive(Default)]
 pub struct Drawn {
@@ -89,10 +88,12 @@ impl<'a> Interpreter<'a> {
         let state = State { stretch: 1.0, ..State::default() };
         self.run(&parts.join(&b'\n'), page.resources(), state.clone());
 
-        let annotations = page.raw().get::<Array>("Annots");
-        for annotation in annotations.iter().flat_map(Array::iter::<Object>).filter_map(Object::into_dict) {
-            if let Some((form, to_page)) = appearance(&annotation) {
-                self.run_form(&form, page.resources(), State { to_page, ..state.clone() });
+        for annotation in annotations::visible(page) {
+            match annotations::appearance(&annotation) {
+                Some((form, to_page)) => {
+                    self.run_form(&form, page.resources(), State { to_page, ..state.clone() })
+                }
+                None => self.drawn.glyphs.extend(annotations::undrawn_value(&annotation)),
             }
         }
         mem::take(&mut self.drawn)
@@ -295,20 +296,4 @@ fn direction(forward: Vec2) -> (i16, Vec2) {
     let square = (degrees / 90.0).round() * 90.0;
     let rounded = if (degrees - square).abs() < 6.0 { square } else { degrees.round() };
     ((rounded as i16).rem_euclid(360), Vec2::from_angle(rounded.to_radians()))
-}
-
-fn matrix_of(form: &Stream) -> Affine {
-    form.dict().get::<[f64; 6]>("Matrix").map_or(Affine::IDENTITY, Affine::new)
-}
-
-/// What an annotation shows, such as the value in a form's field, and where.
-fn appearance<'a>(annotation: &Dict<'a>) -> Option<(Stream<'a>, Affine)> {
-    let form = annotation.get::<Dict>("AP")?.get::<Stream>("N")?;
-    let rectangle = |[x0, y0, x1, y1]: [f64; 4]| Rect::new(x0, y0, x1, y1).abs();
-    let place = rectangle(annotation.get("Rect")?);
-    let own = matrix_of(&form).transform_rect_bbox(rectangle(form.dict().get("BBox")?));
-    let to_page = Affine::translate(place.origin().to_vec2())
-        * Affine::scale_non_uniform(place.width() / own.width(), place.height() / own.height())
-        * Affine::translate(-own.origin().to_vec2());
-    (annotation.get::<u32>("F").unwrap_or(0) & UNSEEN == 0).then_some((form, to_page))
 }

@@ -133,6 +133,8 @@ fn gaps(clusters: &[Cluster]) -> Vec<&'static str> {
     let width =
         |pair: &[Cluster]| (pair[1].base.left - pair[0].right) / pair[0].base.size.max(pair[1].base.size);
     let widths: Vec<f32> = clusters.windows(2).map(width).collect();
+    let cursive_space =
+        0.7 * median(widths.iter().filter(|it| (NARROWEST_SPACE..WIDEST_LETTER_SPACING).contains(*it)));
     let between = clusters.windows(2).zip(&widths).map(|(pair, &width)| {
         let (one, next) = (pair[0].base, pair[1].base);
         let is_unspaced = one.letter.kind == Kind::Unspaced && next.letter.kind == Kind::Unspaced;
@@ -140,8 +142,14 @@ fn gaps(clusters: &[Cluster]) -> Vec<&'static str> {
         let is_drawn = next.follows_space && !(-0.1..0.03).contains(&width);
         match width {
             TAB.. => "\t",
-            _ if is_drawn => " ",
+            _ if is_drawn || are_two_words(one, next) => " ",
             WIDEST_LETTER_SPACING.. => " ",
+            // Arabic leaves room inside a word, after a letter that does not join the next.
+            _ if [one, next].iter().all(|it| it.letter.kind == Kind::RightToLeft)
+                && width < cursive_space =>
+            {
+                ""
+            }
             NARROWEST_SPACE.. if !is_unspaced => " ",
             _ => "",
         }
@@ -149,6 +157,27 @@ fn gaps(clusters: &[Cluster]) -> Vec<&'static str> {
     let mut gaps: Vec<&str> = [" "].into_iter().chain(between).collect();
     close_letter_spacing(clusters, &widths, &mut gaps);
     gaps
+}
+
+/// They may touch: the mark of a footnote and its word, or words that run in opposite directions.
+fn are_two_words(one: &Glyph, next: &Glyph) -> bool {
+    let is_raised = |mark: &Glyph, word: &Glyph| {
+        mark.size < 0.9 * word.size
+            && word.baseline - mark.baseline > 0.2 * word.size
+            && word.letter.text.starts_with(char::is_alphanumeric)
+    };
+    let is_figure = |glyph: &Glyph| glyph.letter.text.starts_with(char::is_numeric);
+    let kinds = [one.letter.kind, next.letter.kind];
+    (is_raised(next, one) && is_figure(next))
+        || (is_raised(one, next) && is_figure(one))
+        || (kinds.contains(&Kind::RightToLeft) && kinds.contains(&Kind::Alphabetic))
+}
+
+/// It is 0 when there are none.
+fn median<'a>(widths: impl Iterator<Item = &'a f32>) -> f32 {
+    let mut sorted: Vec<f32> = widths.copied().collect();
+    sorted.sort_by(f32::total_cmp);
+    sorted.get(sorted.len().saturating_sub(1) / 2).copied().unwrap_or_default()
 }
 
 /// Headings are often set with room between the letters, and more between the words.
@@ -161,9 +190,7 @@ fn close_letter_spacing(clusters: &[Cluster], widths: &[f32], gaps: &mut [&str])
     };
     let alone: Vec<usize> = (0..clusters.len()).filter(|&at| stands_alone(at)).collect();
     for letters in alone.chunk_by(|one, next| one + 1 == *next).filter(|it| it.len() >= FEWEST_LETTERS) {
-        let mut sorted: Vec<f32> = letters[1..].iter().map(|at| widths[at - 1]).collect();
-        sorted.sort_by(f32::total_cmp);
-        let usual = sorted[(sorted.len() - 1) / 2];
+        let usual = median(letters[1..].iter().map(|at| &widths[at - 1]));
         for &at in &letters[1..] {
             if usual < WIDEST_LETTER_SPACING
                 && widths[at - 1] < usual + NARROWEST_SPACE

@@ -2,6 +2,7 @@
 //! `fonts` their letters. `runs` joins neighbours, `columns` orders the blocks, `line` spells each
 //! line, and `layout` joins the lines.
 
+mod annotations;
 mod bidi;
 mod columns;
 pub mod content;

@@ -1,0 +1,13 @@
+//! Every format, on files that are made here. It is one program, since each costs time to link.
+
+mod damage;
+mod encodings;
+mod markup;
+mod office;
+mod open_formats;
+mod pdf_layout;
+mod pdf_letters;
+mod pdf_pages;
+mod pdf_writer;
+mod support;
+mod types;
