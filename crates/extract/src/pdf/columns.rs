@@ -12,6 +12,8 @@ const MAX_DEPTH: usize = 16;
 const MAX_OPEN_STRIPS: usize = 128;
 /// A line of prose has at least this many letters.
 const PROSE_LETTERS: usize = 10;
+/// In font sizes.
+const WIDEST_JUSTIFIED_SPACE: f32 = 1.5;
 /// A first or last row this many font sizes from the rest is a running head or foot.
 const MARGIN_DISTANCE: f32 = 2.2;
 
@@ -23,10 +25,13 @@ struct Gutter {
 }
 
 /// Runs with no more than a space between them.
+#[derive(Clone, Copy)]
 struct Stretch {
     left: f32,
     right: f32,
     letters: usize,
+    size: f32,
+    has_capital_first: bool,
 }
 
 pub fn blocks(runs: Vec<Run>) -> Vec<Vec<Row>> {
@@ -95,7 +100,13 @@ fn stretches(row: &Row) -> Vec<Stretch> {
                 last.right = last.right.max(run.right);
                 last.letters += run.letters;
             }
-            _ => stretches.push(Stretch { left: run.left, right: run.right, letters: run.letters }),
+            _ => stretches.push(Stretch {
+                left: run.left,
+                right: run.right,
+                letters: run.letters,
+                size: run.size,
+                has_capital_first: run.glyphs[0].letter.text.starts_with(char::is_uppercase),
+            }),
         }
     }
     stretches
@@ -133,17 +144,18 @@ fn white_strips(rows: &[Row], stretches: &[Vec<Stretch>]) -> Vec<Gutter> {
     closed
 }
 
-/// Most lines on both sides have several words, and most of them fill their column.
+/// Most lines on both sides have several words, most of them fill their column, and not all start
+/// with a capital.
 fn parts_prose(strip: &Gutter, stretches: &[Vec<Stretch>]) -> bool {
     let (mut before, mut after) = (Vec::new(), Vec::new());
     let mut shared_rows = 0;
     for row in &stretches[strip.rows.clone()] {
         let (left, right) = row.split_at(row.partition_point(|stretch| stretch.left < strip.right));
-        before.extend(left.last());
-        after.extend(right.first());
+        before.extend(line_beside(strip, left.iter().rev()));
+        after.extend(line_beside(strip, right.iter()));
         shared_rows += usize::from(!left.is_empty() && !right.is_empty());
     }
-    let is_prose = |lines: &[&Stretch]| {
+    let is_prose = |lines: &[Stretch]| {
         let widest = lines.iter().map(|line| line.right - line.left).fold(0.0, f32::max);
         let needed = if lines.len() > 2 { PROSE_LETTERS } else { 2 * PROSE_LETTERS };
         let full = lines
@@ -152,7 +164,29 @@ fn parts_prose(strip: &Gutter, stretches: &[Vec<Stretch>]) -> bool {
             .count();
         full >= 2 && full * 2 > lines.len()
     };
-    (shared_rows > 0 || before.len().min(after.len()) > 3) && is_prose(&before) && is_prose(&after)
+    let are_cells = before.iter().chain(&after).all(|line| line.has_capital_first);
+    (shared_rows > 0 || before.len().min(after.len()) > 3)
+        && !are_cells
+        && is_prose(&before)
+        && is_prose(&after)
+}
+
+/// Joins stretches from the strip outwards. Justified text may have wide spaces, but unlike the gaps
+/// between cells they are many, all alike, and narrower than the gutter.
+fn line_beside<'a>(strip: &Gutter, mut outwards: impl Iterator<Item = &'a Stretch>) -> Option<Stretch> {
+    let nearest = *outwards.next()?;
+    let widest = (0.9 * (strip.right - strip.left)).min(WIDEST_JUSTIFIED_SPACE * nearest.size);
+    let (mut line, mut spaces, mut usual) = (nearest, 0, None);
+    for &next in outwards {
+        let (first, second) = if next.left < line.left { (next, line) } else { (line, next) };
+        let space = second.left - first.right;
+        if space > widest || (space - *usual.get_or_insert(space)).abs() > 0.2 * space {
+            break;
+        }
+        line = Stretch { right: second.right, letters: first.letters + second.letters, ..first };
+        spaces += 1;
+    }
+    Some(if spaces > 1 { line } else { nearest })
 }
 
 /// Finds where the drawing jumps up and to the side, across white.

@@ -77,3 +77,26 @@ fn the_mark_of_a_footnote_is_no_part_of_its_word() {
         format!("BT /F 10 Tf 72 700 Td {mark} (Smith) Tj {mark} ( 1) Tj {ordinal} ( H) Tj {index} (O) Tj ET");
     assert_eq!(page_text(&content), "12 Smith 12 1st H2O");
 }
+
+#[test]
+fn justified_columns_are_told_apart_though_their_spaces_are_wide() {
+    let row = |at: usize| {
+        let [left, right] = [LEFT[at], RIGHT[at]].map(|line| line.replace(' ', ") -850 ("));
+        format!("1 0 0 1 72 {y} Tm [({left})] TJ 1 0 0 1 240 {y} Tm [({right})] TJ ", y = 700 - 12 * at)
+    };
+    let content = format!("BT /F 10 Tf {} ET", [0, 1, 2].map(row).concat());
+    assert_eq!(page_text(&content), format!("{}\n\n{}", LEFT.join("\n"), RIGHT.join("\n")));
+}
+
+#[test]
+fn a_table_of_long_names_is_not_taken_for_columns() {
+    let rows = [
+        ["Amelia Lindqvist", "Head of research"],
+        ["Bartholomew Osei", "Senior engineer"],
+        ["Catherine Moreau", "Product manager"],
+    ];
+    let cells = (0..)
+        .zip(rows)
+        .map(|(row, [name, role])| at(72, 700 - 12 * row, name) + &at(230, 700 - 12 * row, role));
+    assert_eq!(page_text(&cells.collect::<String>()), rows.map(|row| row.join("\t")).join("\n"));
+}
