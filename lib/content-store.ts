@@ -1,11 +1,11 @@
 import type { Readable } from 'node:stream';
 import { call, callNow, toError, wrongType } from '../common/lib/errors.js';
+import { drain, openSource } from '../common/lib/sources.js';
 import type * as api from '../index.js';
 import * as check from './arguments.js';
 import { jobOptions, runJob } from './control.js';
 import { isDownload, readStream, readWhole } from './download.js';
 import { type NativeStore, native, parse } from './native.js';
-import { drain, openSource } from './sources.js';
 import { StoreLog } from './store-log.js';
 import type { Uploader } from './upload.js';
 import { type Parts, storeContent, storeFile, storeStream } from './writes.js';

@@ -1,11 +1,11 @@
 // Hands content to the binding in copies of bounded size, so that the event loop never stalls.
 
+import { throwIfAborted, unlessAborted } from '../common/lib/control.js';
 import { call, callNow, codedError } from '../common/lib/errors.js';
+import { drain, type Source } from '../common/lib/sources.js';
 import * as check from './arguments.js';
 import { Budget } from './budget.js';
-import { throwIfAborted, unlessAborted } from './control.js';
 import type { Committed, Upload } from './native.js';
-import { drain, type Source } from './sources.js';
 
 const MIB = 1 << 20;
 /** Content up to this size is copied in one step. */

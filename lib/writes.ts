@@ -2,11 +2,11 @@
 
 import { basename, isAbsolute, resolve } from 'node:path';
 import { attemptBehind, call } from '../common/lib/errors.js';
+import { openSource } from '../common/lib/sources.js';
 import type { Content, RepresentationMetadata, StoredRepresentation, WriteOptions } from '../index.js';
 import * as check from './arguments.js';
 import { controlled } from './control.js';
 import { type Committed, type Control, type Limits, type NativeStore, parse } from './native.js';
-import { openSource } from './sources.js';
 import type { Attempted, StoreLog } from './store-log.js';
 import { type Destination, sendStream, type Uploader } from './upload.js';
 

@@ -1,8 +1,8 @@
 // Reads what callers pass as a stream or a list, and lets go of it when the call fails.
 
 import { Readable } from 'node:stream';
-import { codedError, wrongType } from '../common/lib/errors.js';
 import { unlessAborted } from './control.js';
+import { codedError, wrongType } from './errors.js';
 
 export interface Source {
   next(): IteratorResult<unknown> | PromiseLike<IteratorResult<unknown>>;
