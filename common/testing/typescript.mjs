@@ -11,6 +11,7 @@ const linkTo = (target) => (folder) => symlinkSync(target, folder, 'junction');
 const OUR_PACKAGES = Object.fromEntries(
   Object.entries({
     '.': ['semiont-content-native', '@semiont/content'],
+    'packages/content-manager': ['semiont-content-manager'],
     'packages/event-sourcing': ['semiont-event-sourcing-native', '@semiont/event-sourcing'],
     'packages/inference': ['semiont-inference-native', '@semiont/inference'],
   }).flatMap(([folder, names]) => names.map((name) => [name, linkTo(join(repositoryRoot, folder))])),

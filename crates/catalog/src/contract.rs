@@ -1,0 +1,120 @@
+//! What a database must offer to hold a catalog. Every call blocks, is atomic, and is durable when
+//! it returns. Any number of threads and processes may call at once.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+use crate::filters::Filters;
+use crate::item::{Blob, Contents, Item, StoredChunk};
+use crate::labels::Labels;
+use crate::search::{Hit, Query};
+use crate::space::{Model, Models, Vectors};
+use semiont_disk::error::Result;
+use semiont_store::checksum::Checksum;
+use semiont_store::layout::Key;
+
+/// Says whether a blob is still in the store. A catalog calls it while no `release_blob` of that
+/// blob can run, which is what keeps a delete from racing an ingest.
+pub type BlobCheck<'a> = &'a dyn Fn() -> Result<bool>;
+
+pub trait Catalog: Send + Sync {
+    /// Adds an item with all its contents, and removes the one that it `replaces` in the same step.
+    fn insert(
+        &self,
+        item: &Item,
+        contents: &Contents,
+        replaces: Option<Checksum>,
+        is_stored: BlobCheck<'_>,
+    ) -> Result<Insertion>;
+
+    /// Replaces what was read from an item. Its name, time, labels and blob stay as they are.
+    /// Returns whether the item is there.
+    fn revise(&self, item: &Item, contents: &Contents) -> Result<bool>;
+
+    /// Changes an item's tags and metadata, and returns the item.
+    fn relabel(&self, id: Checksum, change: &dyn Fn(&mut Labels)) -> Result<Option<Item>>;
+
+    /// Returns whether the item is there and the check passed.
+    fn attach_blob(&self, id: Checksum, blob: &Blob, is_stored: BlobCheck<'_>) -> Result<bool>;
+
+    /// Removes an item with all its contents, and returns it.
+    fn remove(&self, id: Checksum) -> Result<Option<Item>>;
+
+    /// Calls `free` unless an item names the blob. Returns whether it did.
+    fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool>;
+
+    fn get(&self, id: Checksum) -> Result<Option<Item>>;
+
+    /// Up to `limit` items in the order of their ids.
+    fn list(&self, filters: &Filters, after: Option<Checksum>, limit: usize) -> Result<Vec<Item>>;
+
+    /// The chunks whose `seq` is in the range, in order.
+    fn chunks(&self, id: Checksum, seqs: Range<u32>) -> Result<Vec<StoredChunk>>;
+
+    fn search(&self, query: &Query<'_>) -> Result<Vec<Hit>>;
+
+    fn models(&self) -> Result<Models>;
+
+    /// Whether the item has the model's vectors.
+    fn is_embedded(&self, id: Checksum, model: &Model) -> Result<bool>;
+
+    /// Does nothing if the item has such vectors, or was revised or removed since it was read.
+    fn add_vectors(&self, item: &Item, vectors: &Vectors) -> Result<()>;
+
+    /// Lets vectors of this model be added beside those of the present one, which still serve.
+    /// The vectors of an unfinished change to a third model are dropped.
+    fn begin_model_change(&self, model: &Model) -> Result<()>;
+
+    /// Drops the old model's vectors, unless an item has those and lacks the new. Returns whether
+    /// `model` is the catalog's.
+    fn finish_model_change(&self, model: &Model) -> Result<bool>;
+
+    fn settings(&self) -> Result<Map<String, Value>>;
+
+    /// Sets these and keeps the others.
+    fn change_settings(&self, changes: &Map<String, Value>) -> Result<()>;
+
+    fn stats(&self) -> Result<Stats>;
+
+    /// Reads the whole catalog, and reports what does not fit together.
+    fn check(&self) -> Result<Vec<Flaw>>;
+}
+
+#[derive(Debug)]
+pub enum Insertion {
+    Inserted {
+        replaced: Option<Box<Item>>,
+    },
+    /// Nothing was changed, since an item has this id.
+    Duplicate,
+    /// Nothing was changed, since the blob has left the store.
+    BlobMissing,
+}
+
+#[derive(Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Stats {
+    pub items: u64,
+    pub chunks: u64,
+    /// Those that have a vector of the catalog's model.
+    pub embedded_chunks: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<String>,
+    pub bytes: u64,
+    pub stored_bytes: u64,
+    /// How many items each has.
+    pub categories: BTreeMap<String, u64>,
+    /// How many vectors each named space has.
+    pub spaces: BTreeMap<String, u64>,
+}
+
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+pub struct Flaw {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<Checksum>,
+    pub code: &'static str,
+    pub message: String,
+}

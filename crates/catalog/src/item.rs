@@ -1,0 +1,112 @@
+//! Items and their chunks.
+
+use std::fmt;
+use std::time::SystemTime;
+
+use serde::{Serialize, Serializer};
+
+use crate::filters::BoundingBox;
+use crate::labels::{Labels, Metadata};
+use crate::space::Vectors;
+use semiont_store::backend::format_time;
+use semiont_store::checksum::Checksum;
+use semiont_store::layout::Key;
+
+/// It serializes as callers see it.
+#[derive(Debug, Clone, Serialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Item {
+    /// The checksum of its bytes.
+    pub id: Checksum,
+    pub media_type: String,
+    pub category: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub filename: Option<String>,
+    pub byte_size: u64,
+    #[serde(serialize_with = "serialize_time")]
+    pub created: SystemTime,
+    pub chunk_count: u32,
+    pub extracted_metadata: Metadata,
+    #[serde(flatten)]
+    pub labels: Labels,
+    pub warnings: Vec<String>,
+    #[serde(rename = "hasBlob", serialize_with = "serialize_presence")]
+    pub blob: Option<Blob>,
+    /// Whether its chunks are linked to it and to each other.
+    #[serde(skip)]
+    pub has_graph: bool,
+    /// How it was read, in the pipeline's own words. It differs whenever the chunks do.
+    #[serde(skip)]
+    pub recipe: String,
+}
+
+fn serialize_time<S: Serializer>(time: &SystemTime, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(&format_time(*time))
+}
+
+fn serialize_presence<S: Serializer>(blob: &Option<Blob>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_bool(blob.is_some())
+}
+
+/// Where an item's bytes are. Under a checksum other than the item's, they are compressed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Blob {
+    pub key: Key,
+    pub byte_size: u64,
+}
+
+/// What commits together with an item.
+#[derive(Debug, Default)]
+pub struct Contents {
+    pub chunks: Vec<Chunk>,
+    pub vectors: Vec<Vectors>,
+    /// It stands for every chunk, unless a chunk has one of its own.
+    pub bbox: Option<BoundingBox>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Chunk {
+    pub text: String,
+    /// UTF-16 offsets into the extracted text.
+    pub start: u32,
+    pub end: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub page: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub bbox: Option<BoundingBox>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct StoredChunk {
+    pub id: ChunkId,
+    pub seq: u32,
+    #[serde(flatten)]
+    pub chunk: Chunk,
+    pub embedded: bool,
+}
+
+/// The same in every catalog, and the order of hits that tie.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ChunkId {
+    pub item: Checksum,
+    pub seq: u32,
+}
+
+impl ChunkId {
+    pub fn parse(text: &str) -> Option<Self> {
+        let (item, seq) = text.split_once(':')?;
+        Some(Self { item: Checksum::parse(item)?, seq: seq.parse().ok()? })
+    }
+}
+
+impl fmt::Display for ChunkId {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{}:{}", self.item, self.seq)
+    }
+}
+
+impl Serialize for ChunkId {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
+}

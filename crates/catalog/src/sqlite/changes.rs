@@ -1,0 +1,114 @@
+//! Writes and removes an item with everything that belongs to it.
+
+use std::time::UNIX_EPOCH;
+
+use rusqlite::{Connection, params};
+
+use super::failure::Attempt;
+use super::{counters, items, spaces};
+use crate::filters::BoundingBox;
+use crate::item::{Blob, Contents, Item};
+use crate::labels::Labels;
+use crate::words;
+use semiont_disk::error::{Error, INTERNAL};
+use semiont_store::checksum::Checksum;
+
+/// The words of each chunk, cut before the write so that other writers wait less.
+pub struct Words {
+    joined: Vec<String>,
+    counts: Vec<u8>,
+}
+
+impl Words {
+    pub fn of(contents: &Contents) -> Self {
+        let (mut joined, mut counts) = (Vec::new(), Vec::new());
+        for words in contents.chunks.iter().map(|chunk| words::of_text(&chunk.text)) {
+            counts.extend((words.len() as u32).to_le_bytes());
+            joined.push(words.join(" "));
+        }
+        Self { joined, counts }
+    }
+}
+
+pub fn add(db: &Connection, item: &Item, contents: &Contents, words: &Words) -> Attempt<()> {
+    if item.chunk_count as usize != contents.chunks.len() {
+        return Err(Error::new(INTERNAL, "An item miscounts its chunks").into());
+    }
+    let row = counters::take_rows(db, contents.chunks.len())?;
+    db.prepare_cached(
+        "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL, ?, ?, '{}', ?)",
+    )?
+    .execute(params![
+        row,
+        item.id.to_string(),
+        item.chunk_count,
+        words.counts,
+        item.media_type,
+        item.category,
+        item.filename,
+        item.byte_size as i64,
+        item.created.duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as i64,
+        item.has_graph,
+        item.recipe,
+        serde_json::to_string(&item.warnings)?,
+        serde_json::to_string(&item.extracted_metadata)?,
+    ])?;
+    item.blob.as_ref().map_or(Ok(()), |blob| set_blob(db, row, blob))?;
+    set_labels(db, row, &Labels::default(), &item.labels)?;
+
+    let mut add_chunk = db.prepare_cached("INSERT INTO chunks VALUES (?, ?, ?, ?, ?, ?)")?;
+    let mut add_words = db.prepare_cached("INSERT INTO words (rowid, text) VALUES (?, ?)")?;
+    for ((seq, chunk), words) in (0..).zip(&contents.chunks).zip(&words.joined) {
+        let bbox = chunk.bbox.map(|bbox| serde_json::to_string(&bbox)).transpose()?;
+        add_chunk.execute(params![row + seq, chunk.start, chunk.end, chunk.page, bbox, chunk.text])?;
+        add_words.execute(params![row + seq, words])?;
+        add_place(db, row, Some(seq), chunk.bbox)?;
+    }
+    if contents.chunks.iter().all(|chunk| chunk.bbox.is_none()) {
+        add_place(db, row, None, contents.bbox)?;
+    }
+    contents.vectors.iter().try_for_each(|vectors| spaces::add_vectors(db, row, item.chunk_count, vectors))
+}
+
+fn add_place(db: &Connection, item: i64, seq: Option<i64>, bbox: Option<BoundingBox>) -> Attempt<()> {
+    for [west, south, east, north] in bbox.into_iter().flat_map(BoundingBox::parts) {
+        db.prepare_cached("INSERT INTO places VALUES (?, ?, ?, ?, ?, ?)")?
+            .execute(params![item, seq, west, south, east, north])?;
+    }
+    Ok(())
+}
+
+pub fn set_blob(db: &Connection, row: i64, Blob { key, byte_size }: &Blob) -> Attempt<()> {
+    db.prepare_cached("UPDATE items SET blob_checksum = ?, blob_type = ?, blob_size = ? WHERE row = ?")?
+        .execute(params![key.checksum.to_string(), key.media_type.as_str(), *byte_size as i64, row])?;
+    Ok(())
+}
+
+pub fn set_labels(db: &Connection, row: i64, before: &Labels, after: &Labels) -> Attempt<()> {
+    let (old, new) = (before.digests(), after.digests());
+    for digest in old.difference(&new) {
+        db.prepare_cached("DELETE FROM labels WHERE digest = ? AND item = ?")?
+            .execute(params![digest.as_bytes(), row])?;
+    }
+    for digest in new.difference(&old) {
+        db.prepare_cached("INSERT INTO labels VALUES (?, ?)")?.execute(params![digest.as_bytes(), row])?;
+    }
+    db.prepare_cached("UPDATE items SET labels = ?1 WHERE row = ?2 AND labels != ?1")?
+        .execute(params![serde_json::to_string(after)?, row])?;
+    Ok(())
+}
+
+/// Removes the item, and returns it.
+pub fn take(db: &Connection, id: Checksum) -> Attempt<Option<Item>> {
+    let Some((row, item)) = items::find(db, id)? else { return Ok(None) };
+    set_labels(db, row, &item.labels, &Labels::default())?;
+    let chunk_rows = [row, row + i64::from(item.chunk_count)];
+    db.prepare_cached("DELETE FROM chunks WHERE row >= ? AND row < ?")?.execute(chunk_rows)?;
+    let mut remove_words = db.prepare_cached("DELETE FROM words WHERE rowid = ?")?;
+    (chunk_rows[0]..chunk_rows[1]).try_for_each(|chunk| remove_words.execute([chunk]).map(drop))?;
+    spaces::remove_vectors(db, "item", row)?;
+    db.prepare_cached("DELETE FROM places WHERE item = ?")?.execute([row])?;
+    db.prepare_cached("DELETE FROM items WHERE row = ?")?.execute([row])?;
+    counters::note_removal(db, row)?;
+    Ok(Some(item))
+}

@@ -1,0 +1,198 @@
+//! The catalog in one SQLite file, which the processes of one machine can share.
+
+mod best;
+mod by_vector;
+mod by_words;
+mod cache;
+mod changes;
+mod conditions;
+mod connections;
+mod counters;
+mod failure;
+mod inspection;
+mod items;
+mod searching;
+mod sketches;
+mod spaces;
+
+use std::ops::Range;
+use std::path::Path;
+
+use parking_lot::RwLock;
+use serde_json::{Map, Value};
+
+use crate::contract::{BlobCheck, Catalog, Flaw, Insertion, Stats};
+use crate::filters::Filters;
+use crate::item::{Blob, Contents, Item, StoredChunk};
+use crate::labels::Labels;
+use crate::search::{Hit, Query};
+use crate::space::{Model, Models, Space, Vectors};
+use changes::Words;
+use connections::Connections;
+use semiont_disk::error::Result;
+use semiont_store::checksum::Checksum;
+use semiont_store::layout::Key;
+
+pub struct Sqlite {
+    connections: Connections,
+    cache: RwLock<cache::Cache>,
+}
+
+impl Sqlite {
+    /// Makes the file if it is missing. Its folder must exist.
+    pub fn open(path: &Path) -> Result<Self> {
+        Ok(Self { connections: Connections::open(path)?, cache: RwLock::default() })
+    }
+}
+
+impl Catalog for Sqlite {
+    fn insert(
+        &self,
+        item: &Item,
+        contents: &Contents,
+        replaces: Option<Checksum>,
+        is_stored: BlobCheck<'_>,
+    ) -> Result<Insertion> {
+        let words = Words::of(contents);
+        self.connections.write(|db| {
+            if items::find(db, item.id)?.is_some() {
+                return Ok(Insertion::Duplicate);
+            }
+            if !is_stored()? {
+                return Ok(Insertion::BlobMissing);
+            }
+            let replaced = replaces.map_or(Ok(None), |id| changes::take(db, id))?;
+            changes::add(db, item, contents, &words)?;
+            Ok(Insertion::Inserted { replaced: replaced.map(Box::new) })
+        })
+    }
+
+    fn revise(&self, item: &Item, contents: &Contents) -> Result<bool> {
+        let words = Words::of(contents);
+        self.connections.write(|db| {
+            let Some(Item { filename, created, labels, blob, .. }) = changes::take(db, item.id)? else {
+                return Ok(false);
+            };
+            changes::add(db, &Item { filename, created, labels, blob, ..item.clone() }, contents, &words)?;
+            Ok(true)
+        })
+    }
+
+    fn relabel(&self, id: Checksum, change: &dyn Fn(&mut Labels)) -> Result<Option<Item>> {
+        self.connections.write(|db| {
+            let Some((row, mut item)) = items::find(db, id)? else { return Ok(None) };
+            let before = item.labels.clone();
+            change(&mut item.labels);
+            changes::set_labels(db, row, &before, &item.labels)?;
+            Ok(Some(item))
+        })
+    }
+
+    fn attach_blob(&self, id: Checksum, blob: &Blob, is_stored: BlobCheck<'_>) -> Result<bool> {
+        self.connections.write(|db| match items::find(db, id)? {
+            Some((row, _)) if is_stored()? => changes::set_blob(db, row, blob).map(|()| true),
+            _ => Ok(false),
+        })
+    }
+
+    fn remove(&self, id: Checksum) -> Result<Option<Item>> {
+        self.connections.write(|db| changes::take(db, id))
+    }
+
+    fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool> {
+        if self.connections.read(|db| items::names_blob(db, key))? {
+            return Ok(false);
+        }
+        // A commit that failed or was killed can lie whole in SQLite's log, and a recovery would bring
+        // its item back without the blob. Any later commit overwrites it, and needs no room to do so.
+        match self.connections.write(|db| counters::take_rows(db, 1)) {
+            Err(error) if error.code != "ENOSPC" => return Err(error),
+            _ => {}
+        }
+        self.connections.write(|db| {
+            if items::names_blob(db, key)? {
+                return Ok(false);
+            }
+            free()?;
+            Ok(true)
+        })
+    }
+
+    fn get(&self, id: Checksum) -> Result<Option<Item>> {
+        self.connections.read(|db| Ok(items::find(db, id)?.map(|(_, item)| item)))
+    }
+
+    fn list(&self, filters: &Filters, after: Option<Checksum>, limit: usize) -> Result<Vec<Item>> {
+        self.connections.read(|db| items::list(db, filters, after, limit))
+    }
+
+    fn chunks(&self, id: Checksum, seqs: Range<u32>) -> Result<Vec<StoredChunk>> {
+        self.connections.read(|db| items::chunks(db, id, seqs))
+    }
+
+    fn search(&self, query: &Query<'_>) -> Result<Vec<Hit>> {
+        self.connections.read(|db| searching::search(db, &self.cache, query))
+    }
+
+    fn models(&self) -> Result<Models> {
+        self.connections.read(spaces::models)
+    }
+
+    fn is_embedded(&self, id: Checksum, model: &Model) -> Result<bool> {
+        self.connections.read(|db| match items::find(db, id)? {
+            Some((row, _)) => spaces::has_vectors(db, row, &Space::Model(model.clone())),
+            None => Ok(false),
+        })
+    }
+
+    fn add_vectors(&self, item: &Item, vectors: &Vectors) -> Result<()> {
+        self.connections.write(|db| match items::find(db, item.id)? {
+            Some((row, now))
+                if now.recipe == item.recipe && !spaces::has_vectors(db, row, &vectors.space)? =>
+            {
+                spaces::add_vectors(db, row, now.chunk_count, vectors)
+            }
+            _ => Ok(()),
+        })
+    }
+
+    fn begin_model_change(&self, model: &Model) -> Result<()> {
+        self.connections.write(|db| spaces::begin_change(db, model))
+    }
+
+    fn finish_model_change(&self, model: &Model) -> Result<bool> {
+        self.connections.write(|db| spaces::finish_change(db, model))
+    }
+
+    fn settings(&self) -> Result<Map<String, Value>> {
+        self.connections.read(|db| {
+            db.prepare_cached("SELECT name, value FROM settings")?
+                .query_and_then([], |row| {
+                    Ok((row.get(0)?, serde_json::from_str(&row.get::<_, String>(1)?)?))
+                })?
+                .collect()
+        })
+    }
+
+    fn change_settings(&self, changes: &Map<String, Value>) -> Result<()> {
+        self.connections.write(|db| {
+            let mut set = db.prepare_cached("REPLACE INTO settings VALUES (?, ?)")?;
+            Ok(changes
+                .iter()
+                .try_for_each(|(name, value)| set.execute([name, &value.to_string()]).map(drop))?)
+        })
+    }
+
+    fn stats(&self) -> Result<Stats> {
+        self.connections.read(inspection::stats)
+    }
+
+    fn check(&self) -> Result<Vec<Flaw>> {
+        match self.connections.read(inspection::check) {
+            Err(error) if error.code == failure::DAMAGED => {
+                Ok(vec![Flaw { id: None, code: error.code, message: error.message }])
+            }
+            outcome => outcome,
+        }
+    }
+}

@@ -1,0 +1,89 @@
+-- Chunks and vectors take their row numbers from next_row, in one run for each item. No number is
+-- used twice, so a copy in memory can tell what is new.
+CREATE TABLE counters (next_row INTEGER NOT NULL, removals INTEGER NOT NULL) STRICT;
+INSERT INTO counters VALUES (1, 0);
+
+-- The latest runs of chunks to be removed, for copies in memory to catch up with.
+CREATE TABLE removals (number INTEGER PRIMARY KEY, item INTEGER NOT NULL) STRICT;
+
+CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL) STRICT;
+
+CREATE TABLE items (
+  -- Also the row of its first chunk.
+  row INTEGER PRIMARY KEY,
+  -- SHA-256, in hex.
+  id TEXT NOT NULL UNIQUE,
+  chunk_count INTEGER NOT NULL,
+  -- The number of words in each chunk, as 32-bit little-endian integers.
+  word_counts BLOB NOT NULL,
+  media_type TEXT NOT NULL,
+  category TEXT NOT NULL,
+  filename TEXT,
+  byte_size INTEGER NOT NULL,
+  -- Milliseconds since 1970.
+  created INTEGER NOT NULL,
+  has_graph INTEGER NOT NULL,
+  blob_checksum TEXT,
+  blob_type TEXT,
+  blob_size INTEGER,
+  -- The last four are JSON.
+  recipe TEXT NOT NULL,
+  warnings TEXT NOT NULL,
+  labels TEXT NOT NULL,
+  extracted_metadata TEXT NOT NULL
+) STRICT;
+CREATE INDEX items_by_blob ON items (blob_checksum);
+CREATE INDEX items_by_category ON items (category);
+CREATE INDEX items_by_media_type ON items (media_type);
+
+-- One row for each tag, and for each key of the metadata with its value.
+CREATE TABLE labels (
+  digest BLOB NOT NULL,
+  item INTEGER NOT NULL,
+  PRIMARY KEY (digest, item)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE chunks (
+  row INTEGER PRIMARY KEY,
+  start_offset INTEGER NOT NULL,
+  end_offset INTEGER NOT NULL,
+  page INTEGER,
+  bbox TEXT,
+  text TEXT NOT NULL
+) STRICT;
+
+-- The words arrive cut and stemmed, with a space between them.
+CREATE VIRTUAL TABLE words USING fts5(text, content = '', contentless_delete = 1, tokenize = 'ascii');
+CREATE VIRTUAL TABLE occurrences USING fts5vocab(words, instance);
+
+-- Without a seq, the place is that of the whole item. None spans the date line.
+CREATE TABLE places (
+  item INTEGER NOT NULL,
+  seq INTEGER,
+  west REAL NOT NULL,
+  south REAL NOT NULL,
+  east REAL NOT NULL,
+  north REAL NOT NULL
+) STRICT;
+CREATE INDEX places_by_item ON places (item);
+
+CREATE TABLE spaces (
+  id INTEGER PRIMARY KEY AUTOINCREMENT,
+  role TEXT NOT NULL CHECK (role IN ('current', 'next', 'named')),
+  name TEXT NOT NULL,
+  -- Of a model.
+  identity TEXT,
+  dimension INTEGER
+) STRICT;
+
+-- An item has a vector for each of its chunks in a space, or none.
+CREATE TABLE embeddings (
+  first_vector INTEGER PRIMARY KEY,
+  item INTEGER NOT NULL,
+  space INTEGER NOT NULL,
+  count INTEGER NOT NULL,
+  UNIQUE (item, space)
+) STRICT;
+
+-- 32-bit little-endian floats, of length 1.
+CREATE TABLE vectors (row INTEGER PRIMARY KEY, vector BLOB NOT NULL) STRICT;

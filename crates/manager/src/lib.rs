@@ -1,0 +1,26 @@
+//! The content manager. One pipeline takes any file from bytes to a committed item: `Spool` receives
+//! it, and `Draft` detects, deduplicates, extracts, chunks, embeds and commits it. Each step is a
+//! call of its own, so that a caller's processor can stand in for one.
+
+mod blobs;
+mod config;
+mod decompress;
+mod incoming;
+mod manager;
+mod model;
+mod pipeline;
+mod reader;
+mod reindex;
+mod search;
+mod text;
+mod types;
+mod verify;
+
+pub use config::Config;
+pub use manager::Manager;
+pub use model::Model;
+pub use pipeline::{CustomChunk, Draft, IngestOptions, Receipt, Spool};
+pub use reader::{Extracted, Limits, Reader};
+pub use search::{Question, SearchOptions};
+pub use types::{Registration, Types};
+pub use verify::VerifyReport;

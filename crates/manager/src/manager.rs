@@ -1,0 +1,134 @@
+//! An open library.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::{Mutex, RwLock};
+
+use crate::blobs::Blobs;
+use crate::incoming::Incoming;
+use crate::model::Model;
+use crate::reader::Reader;
+use crate::types::Types;
+use semiont_catalog::sqlite::Sqlite;
+use semiont_catalog::{Catalog, Item, LabelChange, MODEL_MISMATCH, StoredChunk};
+use semiont_disk::cancel::Cancel;
+use semiont_disk::error::{Error, INVALID_VALUE, NOT_FOUND, Result};
+use semiont_disk::publish::{Durability, Folder, create_folders};
+use semiont_store::checksum::Checksum;
+use semiont_store::filesystem::Filesystem;
+use semiont_store::{Store, reader};
+
+const CATALOG: &str = "catalog.sqlite";
+
+pub struct Manager {
+    pub catalog: Arc<dyn Catalog>,
+    pub types: RwLock<Types>,
+    pub(crate) blobs: Blobs,
+    pub(crate) incoming: Incoming,
+    pub(crate) reader: Arc<Reader>,
+    pub(crate) model: RwLock<Model>,
+    /// Held from a change of the catalog's model until `model` has followed it.
+    pub(crate) model_change: Mutex<()>,
+    catalog_file: PathBuf,
+}
+
+impl Manager {
+    /// `folder` is absolute, and is made if it is missing.
+    pub fn open(folder: &Path, model: Model, reader: Arc<Reader>) -> Result<Self> {
+        let (catalog_file, store_root) = (folder.join(CATALOG), folder.join("representations"));
+        // A new catalog would name none of that content, and could free it.
+        let has_content = store_root.read_dir().is_ok_and(|mut names| names.next().is_some());
+        if has_content && !catalog_file.metadata().is_ok_and(|file| file.len() > 0) {
+            let message = format!(
+                "'{}' holds a content store but no {CATALOG}. Restore the catalog, or name another folder",
+                folder.display()
+            );
+            return Err(Error::new("ERR_NOT_A_LIBRARY", message).with("path", folder.to_string_lossy()));
+        }
+        create_folders(folder)?;
+        let catalog: Arc<dyn Catalog> = Arc::new(Sqlite::open(&catalog_file)?);
+        Folder::open_unlocked(folder, Durability::Full)?.flush()?;
+        model.record().map_or(Ok(()), |record| catalog.models()?.admit(&record))?;
+
+        let store = Store::new(Filesystem::new(&store_root, Durability::Full), true);
+        let blobs = Blobs { store, catalog: Arc::clone(&catalog) };
+        let incoming = Incoming(folder.join("incoming"));
+        incoming.sweep(|checksum| blobs.sweep(checksum));
+        Ok(Self {
+            catalog,
+            types: RwLock::default(),
+            blobs,
+            incoming,
+            reader,
+            model: model.into(),
+            model_change: Mutex::default(),
+            catalog_file,
+        })
+    }
+
+    /// Text that is no checksum names no item.
+    pub fn get(&self, id: &str) -> Result<Option<Item>> {
+        Checksum::parse(id).map_or(Ok(None), |id| self.catalog.get(id))
+    }
+
+    pub fn chunks(&self, id: &str) -> Result<Vec<StoredChunk>> {
+        Checksum::parse(id).map_or(Ok(Vec::new()), |id| self.catalog.chunks(id, 0..u32::MAX))
+    }
+
+    pub fn update(&self, id: &str, change: &LabelChange) -> Result<Option<Item>> {
+        Checksum::parse(id).map_or(Ok(None), |id| self.catalog.relabel(id, &|labels| change.apply(labels)))
+    }
+
+    pub fn open_blob(&self, id: &str, range: Range<u64>, cancel: &Cancel) -> Result<reader::Reader> {
+        let missing = || Error::new(NOT_FOUND, format!("There is no item {id:.100}"));
+        self.blobs.open(&self.get(id)?.ok_or_else(missing)?, range, cancel)
+    }
+
+    pub fn delete(&self, id: &str) -> Result<Option<Item>> {
+        let Some(item) = self.get(id)? else { return Ok(None) };
+        // A full disk may have no room for the note, and a delete is what frees some.
+        let mut trace = self.incoming.begin().ok();
+        let _ = trace.as_ref().zip(item.blob).map(|(trace, blob)| trace.note(blob.key.checksum));
+        let removed = self.catalog.remove(item.id)?;
+        match (removed.as_ref().and_then(|item| item.blob.as_ref()), &mut trace) {
+            (Some(blob), Some(trace)) => self.blobs.release_or_defer(&blob.key, trace),
+            (Some(blob), None) => drop(self.blobs.release(&blob.key)?),
+            (None, _) => {}
+        }
+        Ok(removed)
+    }
+
+    pub fn model(&self) -> Model {
+        self.model.read().clone()
+    }
+
+    /// Runs `work` again if this manager's `reindex` changed the model under it.
+    pub(crate) fn with_model<T>(&self, mut work: impl FnMut(&Model) -> Result<T>) -> Result<T> {
+        let model = self.model();
+        let has_changed = || {
+            let _settled = self.model_change.lock();
+            self.model().record() != model.record()
+        };
+        match work(&model) {
+            Err(error) if error.code == MODEL_MISMATCH && has_changed() => work(&self.model()),
+            outcome => outcome,
+        }
+    }
+
+    /// Closing any descriptor of a file ends the locks that SQLite has on it in this process.
+    pub(crate) fn refuse_own_catalog(&self, path: &Path) -> Result<()> {
+        let real = |path: &Path| path.canonicalize().ok().map(|path| path.to_string_lossy().into_owned());
+        let ending = real(path)
+            .zip(real(&self.catalog_file))
+            .and_then(|(path, own)| Some(path.strip_prefix(&own)?.to_owned()));
+        if matches!(ending.as_deref(), Some("" | "-wal" | "-shm")) {
+            return Err(Error::new(
+                INVALID_VALUE,
+                format!("'{}' is this library's own catalog", path.display()),
+            ));
+        }
+        Ok(())
+    }
+}

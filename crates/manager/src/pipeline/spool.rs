@@ -1,0 +1,69 @@
+//! Content on its way in. It is kept in a file of our own, so that the bytes that are hashed are
+//! those that are parsed and stored, whatever happens to their source.
+
+use std::fs::File;
+use std::io::{ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::incoming::Trace;
+use crate::manager::Manager;
+use semiont_disk::error::{Error, INVALID_VALUE, IoContext, Result};
+use semiont_disk::job::Job;
+use semiont_disk::os;
+use semiont_store::checksum::Hasher;
+
+const PIECE: u64 = 1 << 20;
+
+/// Dropping it leaves nothing.
+pub struct Spool {
+    pub(super) manager: Arc<Manager>,
+    pub(super) trace: Trace,
+    pub(super) path: PathBuf,
+    pub(super) hasher: Hasher,
+    pub(super) head: Vec<u8>,
+    pub(super) size: u64,
+    pub(super) job: Job,
+}
+
+impl Spool {
+    /// `job` counts the bytes that were received, and as its files the chunks that were embedded.
+    pub fn new(manager: Arc<Manager>, job: Job) -> Result<Self> {
+        let trace = manager.incoming.begin()?;
+        let path = trace.file("content");
+        File::create(&path).during("open", &path)?;
+        Ok(Self { manager, trace, path, hasher: Hasher::default(), head: Vec::new(), size: 0, job })
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.job.cancel.check()?;
+        self.size += bytes.len() as u64;
+        self.manager.reader.limits.admit(self.size)?;
+        let mut file = File::options().append(true).open(&self.path).during("open", &self.path)?;
+        file.write_all(bytes).during("write", &self.path)?;
+        self.hasher.update(bytes);
+        self.head.extend(bytes.iter().take(semiont_detect::HEAD - self.head.len()));
+        self.job.advance(0, bytes.len() as u64);
+        Ok(())
+    }
+
+    pub fn append_file(&mut self, path: &Path) -> Result<()> {
+        self.manager.refuse_own_catalog(path)?;
+        let file = os::open_to_read(path).during("open", path)?;
+        let metadata = file.metadata().during("fstat", path)?;
+        if metadata.is_dir() {
+            return Err(ErrorKind::IsADirectory.into()).during("read", path);
+        }
+        if !metadata.is_file() {
+            let message = format!("'{}' is not a regular file. Ingest it as a stream", path.display());
+            return Err(Error::new(INVALID_VALUE, message));
+        }
+        self.manager.reader.limits.admit(metadata.len())?;
+        let mut piece = Vec::with_capacity(metadata.len().min(PIECE) as usize);
+        while (&file).take(PIECE).read_to_end(&mut piece).during("read", path)? > 0 {
+            self.append(&piece)?;
+            piece.clear();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,24 @@
+// What every catalog must do, seen through the public API.
+
+import { describe } from 'vitest';
+import { openLibrary } from '../support/library.mjs';
+import { startService } from '../support/service.mjs';
+import { describeChurn } from './churn.mjs';
+import { describeFilters } from './filters.mjs';
+import { describeItems } from './items.mjs';
+import { describeModels } from './models.mjs';
+import { describeSearch } from './search.mjs';
+
+/** `newPlace` gives the options of `open` that name a new, empty library. */
+export function describeCatalog(name, newPlace) {
+  /** `open` gives another manager of the same library. */
+  async function setUp() {
+    const [place, service] = [await newPlace(), await startService()];
+    const open = (options) => openLibrary({ ...place, embedding: service.model(), ...options });
+    return { manager: await open(), open, service };
+  }
+  describe(name, () => {
+    for (const part of [describeItems, describeSearch, describeFilters, describeModels, describeChurn])
+      part(setUp);
+  });
+}

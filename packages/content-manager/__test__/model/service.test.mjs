@@ -1,0 +1,61 @@
+import { expect, it } from 'vitest';
+import { failureOf } from '../../../../common/testing/fixtures.mjs';
+import { LINES, linesProcessor, openLibrary } from '../support/library.mjs';
+import { startService } from '../support/service.mjs';
+
+it.for([
+  ['', '/v1/embeddings'],
+  ['/v1/', '/v1/embeddings'],
+  ['/ai/embeddings?version=1', '/ai/embeddings?version=1'],
+])('a service at %j is asked at %s, with its key, model and prefixes', async ([suffix, path]) => {
+  const service = await startService();
+  const embedding = {
+    ...service.model(),
+    url: service.url + suffix,
+    queryPrefix: 'q: ',
+    documentPrefix: 'd: ',
+  };
+  const manager = await openLibrary({ embedding });
+  await manager.ingest('apple');
+  await manager.search('pear');
+  const request = { path, authorization: 'Bearer test-key', model: 'first' };
+  expect(service.requests).toMatchObject([
+    { ...request, input: ['d: apple'] },
+    { ...request, input: ['q: pear'] },
+  ]);
+});
+
+it('chunks go in batches, and each gets its own vector', async () => {
+  const service = await startService();
+  const manager = await openLibrary({ embedding: service.model() });
+  manager.registerProcessor(linesProcessor());
+  await manager.ingest(Array.from({ length: 70 }, (_, at) => `word${at}`).join('\n'), LINES);
+  expect(service.requests.map((it) => it.input.length).sort()).toEqual([32, 32, 6]);
+  for (const seq of [0, 33, 69])
+    expect(await manager.search(`word${seq}`, { mode: 'vector', k: 1 })).toMatchObject([{ seq }]);
+});
+
+it('a busy service is asked again', async () => {
+  const service = await startService();
+  const statuses = [429, 503];
+  service.intercept = (_, response) =>
+    statuses.length > 0 && response.writeHead(statuses.shift(), { 'retry-after': 0 }).end();
+  await (await openLibrary({ embedding: service.model() })).ingest('apple');
+  expect([service.requests.length, service.texts]).toEqual([3, ['apple']]);
+});
+
+it.for([
+  [401, 'Wrong key test-key', /401.*Wrong key \*\*\*/],
+  [200, '<html>', /no embeddings/],
+  [200, '{"data":[]}', /0 vectors/],
+  [200, '{"data":[{"embedding":[]}]}', /empty/],
+])('the answer %i %s fails the ingest, and nothing is kept', async ([status, body, message]) => {
+  const service = await startService();
+  service.intercept = (_, response) => response.writeHead(status).end(body);
+  const manager = await openLibrary({ embedding: service.model() });
+  expect(await failureOf(manager.ingest('apple'))).toMatchObject({
+    code: 'ERR_EMBEDDING_FAILED',
+    message: expect.stringMatching(message),
+  });
+  expect([service.requests.length, await manager.verify()]).toMatchObject([1, { checked: 0, orphans: 0 }]);
+});

@@ -1,0 +1,14 @@
+// The rivals are large, so they are installed when a section first asks for one.
+
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { install } from '../../../scripts/workspace.mjs';
+
+const folder = fileURLToPath(new URL('rivals', import.meta.url));
+
+/** @type {(name: string) => ReturnType<NodeJS.Require>} */
+export function rival(name) {
+  install(folder);
+  return createRequire(join(folder, 'package.json'))(name);
+}

@@ -1,0 +1,16 @@
+// npm run bench -- [SECTION…] [--folder FOLDER] [--quick]
+
+import { runSections } from '../../../common/bench/sections.mjs';
+import { hybrid } from './hybrid.mjs';
+import { ingest } from './ingest.mjs';
+import { quality } from './quality.mjs';
+import { vectors } from './vectors.mjs';
+
+await runSections({
+  'scifact-text': (settings) => quality(settings, ['text']),
+  'scifact-hybrid': (settings) => quality(settings, ['vector', 'hybrid']),
+  ingest,
+  'vectors-100k': (settings) => vectors(settings, 100_000),
+  'vectors-1m': (settings) => vectors(settings, 1_000_000),
+  hybrid,
+});

@@ -1,0 +1,3 @@
+import api from './index.js';
+
+export const { ContentManager, extract } = api;

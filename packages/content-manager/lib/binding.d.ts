@@ -1,0 +1,110 @@
+// Generated from src/binding by the build.
+
+import type {
+  Bytes,
+  Chunk,
+  Config,
+  DownloadProgress,
+  Extracted,
+  Hit,
+  Item,
+  Json,
+  Neighbor,
+  Promised,
+  Receipt,
+  Stats,
+  StoredChunk,
+  Tally,
+  VerifyReport,
+} from './binding-types.js';
+
+export declare class Control {
+  constructor()
+  cancel(): void
+  tally(): Json<Tally>
+  download(): Json<DownloadProgress>
+}
+
+/** Holds no descriptor between calls, so it needs no closing. */
+export declare class NativeBlob {
+  /** The next piece, and whether it is the last. */
+  next(): Promised<[Bytes, boolean]>
+}
+
+export declare class NativeDraft {
+  /** Refuses bad options, and a `size` past the limit. It touches no file yet. */
+  constructor(library: NativeLibrary, options: string, size: number, control: Control)
+  /** Appends a copy of `bytes`, taken now. */
+  append(bytes: Uint8Array): Promised<undefined>
+  appendFile(path: string): Promised<undefined>
+  /** Ends the content, and detects its type. */
+  identify(): Promised<Json<Item>>
+  /** Takes the content from an item's blob instead, if there is one. */
+  reopen(id: string): Promised<Json<Item | undefined | null>>
+  deduplicate(): Promised<Json<Receipt | undefined | null>>
+  /** Whether to read it at all, and then whether to extract, to chunk and to embed. */
+  assign(hasProcessor: boolean, space?: string | undefined | null): Promised<[boolean, boolean, boolean, boolean]>
+  content(): Promised<Bytes>
+  /** `custom` is a processor's result, or `null`. */
+  extract(custom: string): Promised<undefined>
+  extracted(): Promised<Json<Extracted>>
+  /** `custom` is a processor's result, or `null`. Gives the number of chunks. */
+  chunk(custom: string): Promised<number>
+  chunks(): Promised<Json<Array<Chunk>>>
+  /** A processor's vectors, one after the other. */
+  addVectors(values: Float32Array, dimension: number): Promised<undefined>
+  commit(): Promised<Json<Receipt>>
+  hasChanged(): Promised<boolean>
+  revise(): Promised<boolean>
+  discard(): Promised<undefined>
+}
+
+export declare class NativeLibrary {
+  get(id: string): Promised<Json<Item | undefined | null>>
+  list(filters: string, after: string, limit: number): Promised<Json<Array<Item>>>
+  chunks(id: string): Promised<Json<Array<StoredChunk>>>
+  /** `end` is exclusive. */
+  openBlob(id: string, start: number, end: number, control: Control): Promised<NativeBlob>
+  update(id: string, labels: string): Promised<Json<Item | undefined | null>>
+  delete(id: string): Promised<Json<Item | undefined | null>>
+  /** With a `vector`, `text` is the name of its space, or empty. */
+  search(text: string, vector: Float32Array | undefined | null, options: string, control: Control): Promised<Json<Array<Hit>>>
+  neighbors(id: string, edge: string, hops: number): Promised<Json<Array<Neighbor>>>
+  config(): Promised<Json<Config>>
+  changeConfig(changes: string): Promised<Json<Config>>
+  registerType(registration: string): void
+  /** Gives the types in the form that items have. */
+  believeTypes(mediaTypes: Array<string>): Array<string>
+  model(): NativeModel
+  beginModelChange(model: NativeModel): Promised<undefined>
+  finishModelChange(model: NativeModel): Promised<boolean>
+  embedMissing(id: string, model: NativeModel, control: Control): Promised<undefined>
+  verify(removesOrphans: boolean, control: Control): Promised<Json<VerifyReport>>
+  stats(): Promised<Json<Stats>>
+  /** Call it when no other call is running. */
+  close(): Promised<undefined>
+}
+
+export declare class NativeModel {
+  /** The garbage collector does not know how much memory this holds. */
+  release(): void
+}
+
+export declare class NativeReader {
+  /** `script` calls `serveAsChild`. Nothing is started yet. */
+  constructor(node: string, script: string, limits: string)
+  /** Reads a copy of `content`, taken now. */
+  read(content: Uint8Array, mediaType: string | undefined | null, filename: string | undefined | null, control: Control): Promised<Json<Extracted>>
+  /** The children end when the last call or library that uses them does. */
+  release(): void
+}
+
+/** A `choice` of `null` gives the lack of a model. */
+export declare function loadModel(choice: string, variables: string, control: Control): Promised<NativeModel>
+
+export declare function openLibrary(folder: string, model: NativeModel, reader: NativeReader): Promised<NativeLibrary>
+
+/** Takes over the process, which has to be one of a pool's children. */
+export declare function serveAsChild(): void
+
+export declare function version(): string

@@ -1,0 +1,194 @@
+//! An item in the making. JavaScript awaits each step before the next, and ends with `discard`.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use napi::Env;
+use napi::bindgen_prelude::ToNapiValue;
+use napi_derive::napi;
+use parking_lot::Mutex;
+
+use super::control::Control;
+use super::library::NativeLibrary;
+use super::{closed, lanes, parse};
+use semiont_bridge::call::{self, Bytes, Json, Promised, json};
+use semiont_bridge::pool::Pool;
+use semiont_catalog::{Chunk, Item};
+use semiont_disk::error::Result;
+use semiont_disk::job::Job;
+use semiont_manager::{Draft, Extracted, IngestOptions, Manager, Receipt, Spool};
+
+#[napi]
+pub struct NativeDraft {
+    work: Arc<Mutex<Option<Work>>>,
+}
+
+struct Work {
+    manager: Arc<Manager>,
+    options: IngestOptions,
+    job: Job,
+    spool: Option<Spool>,
+    draft: Option<Draft>,
+}
+
+impl Work {
+    fn take_spool(&mut self) -> Result<Spool> {
+        self.spool.take().map_or_else(|| Spool::new(Arc::clone(&self.manager), self.job.clone()), Ok)
+    }
+
+    fn receive(&mut self, append: impl FnOnce(&mut Spool) -> Result<()>) -> Result<()> {
+        let spool = self.take_spool()?;
+        append(self.spool.insert(spool))
+    }
+}
+
+impl NativeDraft {
+    fn run<'env, T: ToNapiValue + Send + 'static>(
+        &self,
+        env: &'env Env,
+        pool: &'static Pool,
+        step: impl FnOnce(&mut Work) -> Result<T> + Send + 'static,
+    ) -> Promised<'env, T> {
+        let work = Arc::clone(&self.work);
+        call::spawn(env, pool, move || step(work.lock().as_mut().ok_or_else(closed)?))
+    }
+
+    fn advance<'env, T: ToNapiValue + Send + 'static>(
+        &self,
+        env: &'env Env,
+        step: impl FnOnce(&mut Draft) -> Result<T> + Send + 'static,
+    ) -> Promised<'env, T> {
+        self.run(env, &lanes::INGEST, |work| step(work.draft.as_mut().ok_or_else(closed)?))
+    }
+}
+
+#[napi]
+impl NativeDraft {
+    /// Refuses bad options, and a `size` past the limit. It touches no file yet.
+    #[napi(constructor)]
+    pub fn new(
+        env: &Env,
+        library: &NativeLibrary,
+        options: String,
+        size: f64,
+        control: &Control,
+    ) -> napi::Result<Self> {
+        call::now(env, || {
+            let (manager, options) = (library.manager()?, parse(&options)?);
+            manager.check_options(&options, size as u64)?;
+            let work = Work { manager, options, job: control.job.clone(), spool: None, draft: None };
+            Ok(Self { work: Arc::new(Mutex::new(Some(work))) })
+        })
+    }
+
+    /// Appends a copy of `bytes`, taken now.
+    #[napi]
+    pub fn append<'env>(&self, env: &'env Env, bytes: &[u8]) -> Promised<'env, ()> {
+        let bytes = bytes.to_vec();
+        self.run(env, &lanes::QUICK, move |work| work.receive(|spool| spool.append(&bytes)))
+    }
+
+    #[napi]
+    pub fn append_file<'env>(&self, env: &'env Env, path: String) -> Promised<'env, ()> {
+        self.run(env, &lanes::INGEST, move |work| work.receive(|spool| spool.append_file(Path::new(&path))))
+    }
+
+    /// Ends the content, and detects its type.
+    #[napi]
+    pub fn identify<'env>(&self, env: &'env Env) -> Promised<'env, Json<Item>> {
+        self.run(env, &lanes::QUICK, |work| {
+            let draft = Draft::new(work.take_spool()?, std::mem::take(&mut work.options))?;
+            json(&work.draft.insert(draft).item)
+        })
+    }
+
+    /// Takes the content from an item's blob instead, if there is one.
+    #[napi]
+    pub fn reopen<'env>(&self, env: &'env Env, id: String) -> Promised<'env, Json<Option<Item>>> {
+        self.run(env, &lanes::INGEST, move |work| {
+            work.draft = Draft::reopen(Arc::clone(&work.manager), &id, &work.options, work.job.clone())?;
+            json(&work.draft.as_ref().map(|draft| draft.item.clone()))
+        })
+    }
+
+    #[napi]
+    pub fn deduplicate<'env>(&self, env: &'env Env) -> Promised<'env, Json<Option<Receipt>>> {
+        self.advance(env, |draft| json(&draft.deduplicate()?))
+    }
+
+    /// Whether to read it at all, and then whether to extract, to chunk and to embed.
+    #[napi]
+    pub fn assign<'env>(
+        &self,
+        env: &'env Env,
+        has_processor: bool,
+        space: Option<String>,
+    ) -> Promised<'env, (bool, bool, bool, bool)> {
+        self.advance(env, move |draft| {
+            Ok((
+                draft.assign(has_processor, space),
+                draft.is_extracted(),
+                draft.is_chunked(),
+                draft.is_embedded(),
+            ))
+        })
+    }
+
+    #[napi]
+    pub fn content<'env>(&self, env: &'env Env) -> Promised<'env, Bytes> {
+        self.advance(env, |draft| draft.content().map(Bytes))
+    }
+
+    /// `custom` is a processor's result, or `null`.
+    #[napi]
+    pub fn extract<'env>(&self, env: &'env Env, custom: String) -> Promised<'env, ()> {
+        self.advance(env, move |draft| draft.extract(parse(&custom)?))
+    }
+
+    #[napi]
+    pub fn extracted<'env>(&self, env: &'env Env) -> Promised<'env, Json<Extracted>> {
+        self.advance(env, |draft| json(&draft.extracted))
+    }
+
+    /// `custom` is a processor's result, or `null`. Gives the number of chunks.
+    #[napi]
+    pub fn chunk<'env>(&self, env: &'env Env, custom: String) -> Promised<'env, u32> {
+        self.advance(env, move |draft| draft.chunk(parse(&custom)?).map(|()| draft.item.chunk_count))
+    }
+
+    #[napi]
+    pub fn chunks<'env>(&self, env: &'env Env) -> Promised<'env, Json<Vec<Chunk>>> {
+        self.advance(env, |draft| json(&draft.contents.chunks))
+    }
+
+    /// A processor's vectors, one after the other.
+    #[napi]
+    pub fn add_vectors<'env>(&self, env: &'env Env, values: &[f32], dimension: u32) -> Promised<'env, ()> {
+        let vectors = values.chunks(dimension.max(1) as usize).map(<[f32]>::to_vec).collect();
+        self.advance(env, move |draft| draft.add_vectors(vectors))
+    }
+
+    #[napi]
+    pub fn commit<'env>(&self, env: &'env Env) -> Promised<'env, Json<Receipt>> {
+        self.advance(env, |draft| json(&draft.commit()?))
+    }
+
+    #[napi]
+    pub fn has_changed<'env>(&self, env: &'env Env) -> Promised<'env, bool> {
+        self.advance(env, |draft| draft.has_changed())
+    }
+
+    #[napi]
+    pub fn revise<'env>(&self, env: &'env Env) -> Promised<'env, bool> {
+        self.advance(env, Draft::revise)
+    }
+
+    #[napi]
+    pub fn discard<'env>(&self, env: &'env Env) -> Promised<'env, ()> {
+        let work = Arc::clone(&self.work);
+        call::spawn(env, &lanes::QUICK, move || {
+            drop(work.lock().take());
+            Ok(())
+        })
+    }
+}
