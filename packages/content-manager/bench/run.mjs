@@ -3,6 +3,7 @@
 import { runSections } from '../../../common/bench/sections.mjs';
 import { hybrid } from './hybrid.mjs';
 import { ingest } from './ingest.mjs';
+import { pdf } from './pdf.mjs';
 import { quality } from './quality.mjs';
 import { vectors } from './vectors.mjs';
 
@@ -10,6 +11,7 @@ await runSections({
   'scifact-text': (settings) => quality(settings, ['text']),
   'scifact-hybrid': (settings) => quality(settings, ['vector', 'hybrid']),
   ingest,
+  pdf,
   'vectors-100k': (settings) => vectors(settings, 100_000),
   'vectors-1m': (settings) => vectors(settings, 1_000_000),
   hybrid,
