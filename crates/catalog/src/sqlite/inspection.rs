@@ -48,6 +48,8 @@ pub fn check(db: &Connection) -> Attempt<Vec<Flaw>> {
     let lines = |sql: &str| -> Attempt<Vec<Option<String>>> {
         Ok(db.prepare(sql)?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?)
     };
+    // FTS5's check trusts what this connection remembers of the index, and only a query refreshes that.
+    lines("SELECT NULL FROM words LIMIT 1")?;
     let broken_pages = lines("PRAGMA integrity_check")?.into_iter().flatten().filter(|line| line != "ok");
     let mut flaws: Vec<_> = broken_pages.map(|message| Flaw { id: None, code: DAMAGED, message }).collect();
     for (message, sql) in CHECKS {

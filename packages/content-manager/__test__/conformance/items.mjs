@@ -139,7 +139,7 @@ export function describeItems(setUp) {
         if (round % 2) await deleter.delete(id);
         else while (!isDone) await deleter.verify({ removeOrphans: true });
         await ingesting;
-        expect(await manager.verify()).toMatchObject({ ok: true, orphans: 0 });
+        expect(await manager.verify()).toMatchObject({ problems: [], orphans: 0 });
         if (round % 4 === 3) await deleter.delete(id);
       }
     });
