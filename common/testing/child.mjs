@@ -30,10 +30,11 @@ export function startChild({ env, maxOpenFiles } = {}) {
     if (error) waiting[id].reject(Object.assign(new Error(error.message), error));
     else waiting[id].resolve(value);
   });
-  ended.then((end) => {
+  const rejectAll = (end) => {
     const error = new Error(`The child ended with ${end.signal ?? end.status}: ${end.stderr}`);
     for (const { reject } of waiting) reject(Object.assign(error, end));
-  });
+  };
+  ended.then(rejectAll);
 
   /**
    * Calls `task(tools, ...args)` there. Only its text travels, so it can use nothing from around it.
@@ -42,7 +43,7 @@ export function startChild({ env, maxOpenFiles } = {}) {
   function run(task, ...args) {
     return new Promise((resolve, reject) => {
       const id = waiting.push({ resolve, reject }) - 1;
-      child.send({ id, source: String(task), args });
+      child.send({ id, source: String(task), args }, (failure) => failure && ended.then(rejectAll));
     });
   }
 
