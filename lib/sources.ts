@@ -3,11 +3,15 @@
 import { Readable } from 'node:stream';
 import { codedError, wrongType } from '../common/lib/errors.js';
 import { unlessAborted } from './control.js';
+import { discardRest, discardSome, isEndOfPipe, isServerRequest } from './discard.js';
 
 export interface Source {
   next(): IteratorResult<unknown> | PromiseLike<IteratorResult<unknown>>;
-  /** Never waits and never throws: a stalled source must not hold up the error. */
-  release(): void;
+  /**
+   * Never waits and never throws: a stalled source must not hold up the error. After a refusal, a
+   * stream that may wrap an HTTP request is read on first, since ending it would jam the connection.
+   */
+  release(wasRefused?: boolean): void;
 }
 
 /**
@@ -23,9 +27,10 @@ export function openSource(name: string, value: unknown): Source {
   let hasBegun = false;
   oneShots.set(oneShot, 'taken');
   return {
-    release() {
-      if (!hasBegun) oneShots.set(oneShot, 'ended');
-      source.release();
+    release(wasRefused) {
+      // A stream may now be losing its start, and the rest must not pass for the whole.
+      if (!hasBegun && !('pipe' in oneShot)) oneShots.set(oneShot, 'ended');
+      source.release(wasRefused);
     },
     async next() {
       hasBegun = true;
@@ -75,6 +80,14 @@ function openNodeStream(name: string, stream: Readable): Source {
   let missed = 0;
   if (stream[Symbol.asyncIterator] === Readable.prototype[Symbol.asyncIterator])
     stream.prependListener('data', () => missed++);
+  function destroy(): void {
+    quietly(() => {
+      stream.on('unpipe', (origin) => isServerRequest(origin) && discardRest(origin));
+      // Its iterator ends it only when it was started and is not waiting for data.
+      stream.on('error', () => {}).destroy();
+    });
+    quietly(() => iterator.return?.());
+  }
   return {
     async next() {
       const result = await iterator.next();
@@ -82,45 +95,37 @@ function openNodeStream(name: string, stream: Readable): Source {
       else if (missed > 0) throw invalidState(`Another reader took a part of ${name}`);
       return result;
     },
-    release() {
-      if (isRequest) return void quietly(() => iterator.return?.()).then(() => discardRest(stream));
-      quietly(() => {
-        stream.on('unpipe', (origin) => isServerRequest(origin) && discardRest(origin));
-        // Its iterator ends it only when it was started and is not waiting for data.
-        stream.on('error', () => {}).destroy();
-      });
-      quietly(() => iterator.return?.());
+    release(wasRefused) {
+      if (isRequest) quietly(() => iterator.return?.()).then(() => discardRest(stream));
+      else if (wasRefused && isEndOfPipe(stream)) discardSome(() => iterator.next()).then(destroy);
+      else destroy();
     },
   };
-}
-
-/** Of HTTP/1 or HTTP/2. To destroy one would leave its client without an answer, or its connection stuck. */
-function isServerRequest(
-  stream: Readable & { socket?: unknown; method?: unknown; respond?: unknown },
-): boolean {
-  const isRequest =
-    (typeof stream.method === 'string' && stream.socket) || typeof stream.respond === 'function';
-  return Boolean(isRequest) && stream instanceof Readable;
-}
-
-/** As Node does with a body that nobody reads, so that the connection can serve its next request. */
-function discardRest(request: Readable): void {
-  const ignore = (): void => {};
-  request.on('error', ignore).on('data', ignore).resume();
 }
 
 // Its iterator could not be cancelled while a read is waiting.
 function openWebStream(stream: ReadableStream<unknown>): Source {
   const reader = stream.getReader();
+  let hasEnded = false;
+  async function cancel(reason?: unknown): Promise<void> {
+    quietly(() => reader.cancel(reason));
+    quietly(() => reader.releaseLock());
+  }
   return {
     async next() {
       const result = await reader.read();
-      if (result.done) reader.releaseLock();
+      hasEnded = result.done;
+      if (hasEnded) reader.releaseLock();
       return result as IteratorResult<unknown>;
     },
-    release() {
-      quietly(() => reader.cancel());
-      quietly(() => reader.releaseLock());
+    release(wasRefused) {
+      if (!wasRefused || hasEnded) return void cancel();
+      // A caller may clean up after the failure, and the stream's own `cancel` fails while it is locked.
+      Reflect.defineProperty(stream, 'cancel', { value: cancel, configurable: true, writable: true });
+      discardSome(() => reader.read()).then(() => {
+        cancel();
+        Reflect.deleteProperty(stream, 'cancel');
+      });
     },
   };
 }

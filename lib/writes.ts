@@ -2,7 +2,7 @@
 
 import { basename, isAbsolute, resolve } from 'node:path';
 import { attemptBehind, call } from '../common/lib/errors.js';
-import type { Content, RepresentationMetadata, StoredRepresentation, WriteOptions } from '../index.js';
+import type { RepresentationMetadata, StoredRepresentation, WriteOptions } from '../index.js';
 import * as check from './arguments.js';
 import { controlled } from './control.js';
 import { type Committed, type Control, type Limits, type NativeStore, parse } from './native.js';
@@ -21,7 +21,7 @@ type Write = (limits: Limits | undefined, control?: Control, signal?: AbortSigna
 
 export async function storeContent(
   parts: Parts,
-  content: Content,
+  content: unknown,
   metadata: RepresentationMetadata,
   options?: WriteOptions,
 ): Promise<StoredRepresentation> {
@@ -45,7 +45,7 @@ export async function storeStream(
       sendStream(opened, destination(parts, mediaType, limits, control), limits?.maxBytes, signal),
     );
   } catch (error) {
-    opened.release();
+    opened.release(!options?.signal?.aborted);
     throw error;
   }
 }

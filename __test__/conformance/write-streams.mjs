@@ -262,7 +262,8 @@ function sourceTests(test, kind, source) {
       store.storeStream(source(next, onRelease), TEXT, { maxBytes: 3 * MIB }),
     ).rejects.toMatchObject({ code: 'ERR_CONTENT_TOO_LARGE' });
     await vi.waitFor(() => expect(onRelease).toHaveBeenCalledOnce());
-    expect(next.mock.calls.length).toBeLessThan(10);
+    // A web stream may hide an HTTP request, so 64 MiB more of it are thrown away.
+    expect(next.mock.calls.length).toBeLessThan(kind === 'a web stream' ? 140 : 10);
     expect(await place.files()).toEqual([]);
   });
 
