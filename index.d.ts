@@ -5,7 +5,7 @@ import type { Readable } from 'node:stream';
 // Content-addressed stores
 
 /** Bytes, or a string that is stored as UTF-8. */
-export type Content = string | ArrayBufferView | ArrayBufferLike;
+export type Content = string | ArrayBufferView;
 
 /** What a caller says about content. None of it is written to disk. */
 export interface RepresentationMetadata {
@@ -160,7 +160,7 @@ export interface CopyReport {
 export interface ContentStore extends RepresentationStore {
   /** Stores content under its SHA-256. Storing it again repairs a damaged copy and makes it young. */
   store(
-    content: Content,
+    content: Content | ArrayBufferLike,
     metadata: RepresentationMetadata,
     options?: WriteOptions,
   ): Promise<StoredRepresentation>;
@@ -254,7 +254,10 @@ export interface S3Config {
   /** The default is `AWS_REGION`, `AWS_DEFAULT_REGION`, or else `'us-east-1'`. */
   region?: string | undefined;
   /** `'instance'` asks the metadata service of an EC2 instance, which is never asked otherwise. */
-  credentials?: S3Credentials | S3CredentialsProvider | 'instance' | undefined;
+  credentials?:
+    | { accessKeyId: string; secretAccessKey: string; sessionToken?: string | undefined }
+    | 'instance'
+    | undefined;
   /** Puts the bucket in the URL's path, not in its host name. The default is `true` with an endpoint. */
   forcePathStyle?: boolean | undefined;
   /** Permits an `http://` endpoint. The default is `AWS_ALLOW_HTTP`, or else `false`. */
@@ -267,12 +270,17 @@ export interface S3Config {
   maxRetries?: number | undefined;
 }
 
+/** An `S3Config` whose credentials may also come from a function. */
+export interface S3ProviderConfig extends Omit<S3Config, 'credentials'> {
+  credentials?: S3Credentials | S3CredentialsProvider | 'instance' | undefined;
+}
+
 /**
  * Keeps content in a bucket, under the keys `<prefix>/<type>/<ab>/<cd>/rep-<checksum><extension>`.
  * The constructor sends no request. It throws if the config is wrong or no credentials are set.
  */
 export declare class S3RepresentationStore extends ContentStoreBase {
-  constructor(config: S3Config, logger?: Logger);
+  constructor(config: S3ProviderConfig, logger?: Logger);
 }
 // Projects and their event logs
 
@@ -381,7 +389,11 @@ export declare class WorkingTreeStore {
   constructor(project: WorkingTreeProject, logger?: Logger, options?: Pick<StoreOptions, 'durability'>);
 
   /** Writes or overwrites the file in one step, then runs `git add`. */
-  store(content: Content, storageUri: string, options?: GitOptions): Promise<StoredResource>;
+  store(
+    content: Content | ArrayBufferLike,
+    storageUri: string,
+    options?: GitOptions,
+  ): Promise<StoredResource>;
 
   /** Hashes an existing file, then runs `git add`. It may reject with a `ChecksumMismatchError`. */
   register(storageUri: string, expectedChecksum?: string, options?: GitOptions): Promise<StoredResource>;
@@ -414,10 +426,10 @@ export declare function deriveStorageUri(name: string, mediaType: string): strin
 // Checksums and media types
 
 /** SHA-256 as 64 lower-case hex digits. It runs on the calling thread. */
-export declare function calculateChecksum(content: Content): string;
+export declare function calculateChecksum(content: Content | ArrayBufferLike): string;
 
 /** Whether `checksum` is exactly what `calculateChecksum` gives. */
-export declare function verifyChecksum(content: Content, checksum: string): boolean;
+export declare function verifyChecksum(content: Content | ArrayBufferLike, checksum: string): boolean;
 
 /** The extension of stored files of this type, with its dot. It is `.dat` for all but 63 types. */
 export declare function getExtensionForMimeType(mediaType: string): string;
@@ -428,7 +440,7 @@ export declare function hasKnownExtension(mediaType: string): boolean;
 /** Guesses from the first 64 KiB and the name. If neither tells, it is `application/octet-stream`. */
 export declare function detectMediaType(file: {
   filename?: string | undefined;
-  content?: Content | undefined;
+  content?: Content | ArrayBufferLike | undefined;
 }): string;
 
 /** An extension for a download name, with its dot. It knows far more types than a store does. */

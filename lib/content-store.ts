@@ -28,7 +28,7 @@ export class NativeContentStore implements api.ContentStore {
   }
 
   store(
-    content: api.Content,
+    content: api.Content | ArrayBufferLike,
     metadata: api.RepresentationMetadata,
     options?: api.WriteOptions,
   ): Promise<api.StoredRepresentation> {

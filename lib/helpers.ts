@@ -8,12 +8,12 @@ import { native } from './native.js';
 /** No more of the content than this is looked at to detect its type. */
 const HEAD = 64 << 10;
 
-export function calculateChecksum(content: Content): string {
+export function calculateChecksum(content: Content | ArrayBufferLike): string {
   const checked = check.content('content', content);
   return typeof checked === 'string' ? native.checksumOfText(checked) : native.checksumOfBytes(checked);
 }
 
-export function verifyChecksum(content: Content, checksum: string): boolean {
+export function verifyChecksum(content: Content | ArrayBufferLike, checksum: string): boolean {
   return calculateChecksum(content) === checksum;
 }
 
@@ -31,7 +31,7 @@ export function suggestExtension(mediaType: string): string | undefined {
 
 export function detectMediaType(file: {
   filename?: string | undefined;
-  content?: Content | undefined;
+  content?: Content | ArrayBufferLike | undefined;
 }): string {
   if (check.isBinary(file)) throw wrongType('file', 'an object such as { content }', file);
   const filename = check.optional(check.string, 'filename', check.object('file', file).filename);

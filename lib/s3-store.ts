@@ -1,5 +1,5 @@
 import { callNow, codedError, outOfRange, wrongValue } from '../common/lib/errors.js';
-import type { Logger, S3Config, S3Credentials, S3CredentialsProvider } from '../index.js';
+import type { Logger, S3Credentials, S3CredentialsProvider, S3ProviderConfig } from '../index.js';
 import * as check from './arguments.js';
 import type { KeyRequest } from './binding.js';
 import { NativeContentStore } from './content-store.js';
@@ -11,7 +11,7 @@ const remoteUploader = new Uploader();
 
 /** The config goes to the binding and is not kept here, so inspecting a store shows no secret. */
 export class S3RepresentationStore extends NativeContentStore {
-  constructor(config: S3Config, logger?: Logger) {
+  constructor(config: S3ProviderConfig, logger?: Logger) {
     const settings = JSON.stringify(settingsOf(config));
     const verifyOnRead = check.verifiesOnRead(config);
     const askForKeys = typeof config.credentials === 'function' ? askerOf(config.credentials) : undefined;
@@ -23,7 +23,7 @@ export class S3RepresentationStore extends NativeContentStore {
   }
 }
 
-function settingsOf(config: S3Config): object {
+function settingsOf(config: S3ProviderConfig): object {
   const given = secretObject('config', 'an object', config);
   const endpoint = given.endpoint instanceof URL ? given.endpoint.href : given.endpoint;
   return {
@@ -39,7 +39,7 @@ function settingsOf(config: S3Config): object {
   };
 }
 
-function credentialsOf(name: string, credentials: NonNullable<S3Config['credentials']>): unknown {
+function credentialsOf(name: string, credentials: NonNullable<S3ProviderConfig['credentials']>): unknown {
   if (credentials === 'instance') return credentials;
   if (typeof credentials === 'function') return undefined;
   return {

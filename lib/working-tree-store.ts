@@ -53,7 +53,11 @@ export class WorkingTreeStore {
     this.gitSync = Boolean(project.gitSync);
   }
 
-  async store(content: api.Content, storageUri: string, options?: GitOptions): Promise<api.StoredResource> {
+  async store(
+    content: api.Content | ArrayBufferLike,
+    storageUri: string,
+    options?: GitOptions,
+  ): Promise<api.StoredResource> {
     const bytes = check.content('content', content);
     const git = this.gitEnvironment(options);
     const [checksum, byteSize] = await this.inTurn(storageUri, undefined, async (change) => {

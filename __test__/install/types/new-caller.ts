@@ -2,7 +2,15 @@
 
 import { createReadStream } from 'node:fs';
 import { Readable } from 'node:stream';
-import { type ContentStore, FilesystemRepresentationStore, toJsonLd } from '@semiont/content';
+import {
+  type Content,
+  type ContentStore,
+  calculateChecksum,
+  FilesystemRepresentationStore,
+  type S3Config,
+  S3RepresentationStore,
+  toJsonLd,
+} from '@semiont/content';
 
 interface SemiontLogger {
   debug(message: string, meta?: Record<string, unknown>): void;
@@ -27,6 +35,7 @@ export const stores: ContentStore[] = [
 
 export async function use(store: ContentStore, response: Response): Promise<string> {
   const metadata = { mediaType: 'a/b' };
+  await store.store(await response.arrayBuffer(), metadata);
   if (response.body) await store.storeStream(response.body, metadata);
   await store.storeStream(Readable.toWeb(createReadStream('a')), metadata);
   const stored = await store.storeStream(createReadStream('a'), metadata, { maxBytes: 1 });
@@ -35,3 +44,16 @@ export async function use(store: ContentStore, response: Response): Promise<stri
   await store.collectGarbage({});
   return toJsonLd(stored)['@id'];
 }
+
+// Parameters take more than the exported types hold, since callers also read values of those types.
+export const offsetOf = (content: Content): number => (typeof content === 'string' ? 0 : content.byteOffset);
+export const keyOf = ({ credentials }: S3Config): string | undefined =>
+  credentials === 'instance' ? undefined : credentials?.accessKeyId;
+export const checksum = calculateChecksum(new ArrayBuffer(1));
+export const buckets = (config: S3Config): ContentStore[] => [
+  new S3RepresentationStore(config),
+  new S3RepresentationStore({
+    ...config,
+    credentials: async () => ({ accessKeyId: 'a', secretAccessKey: 'b' }),
+  }),
+];
