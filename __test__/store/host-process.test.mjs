@@ -39,6 +39,37 @@ describe('workers, which alone have loaded the addon', () => {
   });
 });
 
+it.for(['retrieve', 'has'])(
+  'chains of %s let the event loop turn, however slow the caller',
+  async (method) => {
+    const chains = 16;
+    const mostInATurn = await startChild().run(
+      async ({ openStore, times, METADATA, TYPE }, base, method, chains) => {
+        const store = openStore(base);
+        const { checksum } = await store.store('small', METADATA);
+        let [answers, most] = [0, 0];
+        setImmediate(function turn() {
+          answers = 0;
+          setImmediate(turn);
+        });
+        await times(chains, async () => {
+          for (let call = 0; call < 50; call++) {
+            await store[method](checksum, TYPE);
+            most = Math.max(most, ++answers);
+            Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+          }
+        });
+        return most;
+      },
+      temporaryFolder(),
+      method,
+      chains,
+    );
+    // Two answers for each from the threads, and those of inline reads that began in time.
+    expect(mostInATurn).toBeLessThanOrEqual(3 * chains);
+  },
+);
+
 describe('a script', () => {
   it.skipIf(!canShim).each(Object.keys(ROUTES))('ends by itself after %s, and not before', async (route) => {
     const base = temporaryFolder();
