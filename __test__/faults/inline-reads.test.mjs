@@ -78,11 +78,13 @@ it('the calls on the calling thread are of the kind that cannot wait', async () 
 
 // The refused read starts the disk, which may be quick enough. So either way is right.
 it.each([0, 65_536])('a file whose bytes from %i on are not cached is read whole', async (offset) => {
-  const { path, read } = await setUp();
+  const { base, path } = await setUp();
   // Written anew in single pages, so that a part can be dropped.
   execFileSync('dd', [`of=${path}`, 'bs=4096', 'conv=fsync', 'status=none'], { input: CONTENT });
   execFileSync('dd', [`if=${path}`, 'iflag=nocache,skip_bytes', `skip=${offset}`, 'count=0', 'status=none']);
-  expect(sha256(await read())).toBe(CHECKSUM);
+  // A check would send a misplaced part to a thread, and so hide it.
+  const unchecked = openStore(base, { verifyOnRead: false });
+  expect(sha256(await unchecked.retrieve(CHECKSUM, TYPE))).toBe(CHECKSUM);
 });
 
 describe('a read goes to a thread', () => {

@@ -157,3 +157,15 @@ it.each([0, 1, ...sizes])('a result of %i bytes owns its memory and can be trans
   message.fill(0);
   expect(sha256(other)).toBe(checksum);
 });
+
+it('a result holds nothing of an earlier one, though nothing checks it', async () => {
+  const store = openStore(temporaryFolder(), { durability: 'relaxed', verifyOnRead: false });
+  const contents = [131_072, 0, 70_000, 1, 131_073, 4096, 100_000].map((size) => contentOf(size, size));
+  await times(contents.length, (index) => store.store(contents[index], METADATA));
+  const checksums = Array(30)
+    .fill(contents.map((content) => sha256(content)))
+    .flat();
+  const hashOfRead = async (index) => sha256(await store.retrieve(checksums[index], TYPE));
+  expect(await times(checksums.length, hashOfRead)).toEqual(checksums);
+  expect(await times(checksums.length, hashOfRead)).toEqual(checksums);
+});

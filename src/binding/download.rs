@@ -19,7 +19,8 @@ pub type Opened = (Either<Bytes, Download>, String);
 pub fn hand_over(mut reader: Reader, lanes: &'static Lanes) -> Result<Opened> {
     let (path, size) = (reader.path().to_owned(), reader.remaining());
     if size <= lanes.read_at_once {
-        return Ok((Either::A(Bytes(reader.read_all()?)), path));
+        let content = Bytes::filled(size as usize, |buffer| reader.fill(buffer).map(drop))?;
+        return Ok((Either::A(content), path));
     }
     reader.pause();
     Ok((Either::B(Download { reader: Arc::new(Mutex::new(reader)), size, lanes }), path))

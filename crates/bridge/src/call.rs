@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use napi::bindgen_prelude::{BufferSlice, JsValue, PromiseRaw, ToNapiValue};
 use napi::{Env, JsString, Status, check_status, sys};
+use parking_lot::Mutex;
 use serde::Serialize;
 
 use crate::mailbox::Mailbox;
@@ -182,9 +183,31 @@ pub fn utf8_of(env: &Env, text: JsString<'_>) -> napi::Result<Vec<u8>> {
 /// Becomes a `Buffer` by a copy. One that borrowed our memory could not be transferred.
 pub struct Bytes(pub Vec<u8>);
 
+/// The memory of results that were handed over. With many calls in flight, the allocator would give
+/// it back to the system, and fetching it again costs more than a cached read does.
+static SPARE: Mutex<Vec<Vec<u8>>> = Mutex::new(Vec::new());
+const MOST_SPARES: usize = 64;
+const LARGEST_SPARE: usize = 128 << 10;
+
+impl Bytes {
+    /// `fill` must overwrite all of its argument or fail, since that may hold an earlier result.
+    pub fn filled(length: usize, fill: impl FnOnce(&mut [u8]) -> Result<()>) -> Result<Self> {
+        let spare = if length <= LARGEST_SPARE { SPARE.lock().pop() } else { None };
+        let mut bytes = spare.filter(|it| it.capacity() >= length).unwrap_or_else(|| vec![0; length]);
+        bytes.resize(length, 0);
+        fill(&mut bytes)?;
+        Ok(Self(bytes))
+    }
+}
+
 impl ToNapiValue for Bytes {
     unsafe fn to_napi_value(env: sys::napi_env, bytes: Self) -> napi::Result<sys::napi_value> {
-        Ok(BufferSlice::copy_from(&Env::from_raw(env), bytes.0)?.raw())
+        let buffer = BufferSlice::copy_from(&Env::from_raw(env), &bytes.0)?.raw();
+        let mut spare = SPARE.lock();
+        if spare.len() < MOST_SPARES && bytes.0.capacity() <= LARGEST_SPARE {
+            spare.push(bytes.0);
+        }
+        Ok(buffer)
     }
 }
 
