@@ -77,10 +77,11 @@ function askerOf(provider: S3CredentialsProvider): (request: KeyRequest) => void
 }
 
 /** Credentials that were kept as JSON have their date as text. */
-function dateOf(name: string, value: Date): Date {
+function dateOf(name: string, value: Date): Date | undefined {
   const date = new Date(value);
   if (Number.isNaN(date.getTime())) throw wrongValue(name, 'a date', value);
-  return date;
+  // The latest possible date stands for "never", and the core reads years of four digits.
+  return date.getUTCFullYear() > 9999 ? undefined : date;
 }
 
 function reasonOf(thrown: unknown): string {

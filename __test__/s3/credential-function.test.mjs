@@ -10,7 +10,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { failureOf, packageRoot, sha256, TEXT, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { S3RepresentationStore } from '../../index.mjs';
 import { MULTIPART_SIZE, PATIENTLY, streamOf, useS3 } from '../support/s3-fixtures.mjs';
-import { SECRETS, showAll, useMocks } from '../support/s3-mocks.mjs';
+import { mock, SECRETS, showAll, useMocks } from '../support/s3-mocks.mjs';
 import { CREDENTIALS, canStartS3 } from '../support/s3-server.mjs';
 
 const mocks = useMocks();
@@ -29,7 +29,7 @@ async function signerOfWrite(store) {
 }
 
 describe('a function as credentials', () => {
-  test.for([undefined, 3_600_000])(
+  test.for([undefined, 3_600_000, 8.6e15])(
     'is called once for more calls than threads, with a life of %s',
     async (life) => {
       const provider = vi.fn(() => sleep(50, { ...keys('id', life), sessionToken: 'token' }));
@@ -78,6 +78,18 @@ describe('a function as credentials', () => {
     expect(error).toMatchObject({ code: 'ERR_S3_CREDENTIALS', message: expect.stringContaining(words) });
     expect(showAll(error)).not.toContain('hush');
     expect(await signerOfWrite(store)).toBe('id');
+  });
+
+  test('is called again when a 200 refuses its keys, and the error hides them', async () => {
+    const refusal = `<Error><Code>InvalidToken</Code><Message>Not ${SECRETS.sessionToken}</Message></Error>`;
+    const provider = vi.fn(() => SECRETS);
+    const store = open(provider, { endpoint: (await mock(() => refusal)).url });
+    for (const calls of [1, 2]) {
+      const error = await failureOf(store.usage());
+      expect(error).toMatchObject({ code: 'ERR_S3_CREDENTIALS', s3Code: 'InvalidToken' });
+      expect(showAll(error)).not.toContain('hush');
+      expect(provider).toHaveBeenCalledTimes(calls);
+    }
   });
 
   test('does not hold up an abort', async () => {

@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { failureOf, MIB, sha256, TEXT, toArray } from '../../common/testing/fixtures.mjs';
 import { MULTIPART_SIZE, PATIENTLY, pathOf, streamOf, useS3 } from '../support/s3-fixtures.mjs';
 import { setVariables, useMocks } from '../support/s3-mocks.mjs';
+import { forward } from '../support/s3-proxy.mjs';
 import { canStartS3 } from '../support/s3-server.mjs';
 
 const LARGE = randomBytes(MULTIPART_SIZE);
@@ -70,6 +71,10 @@ describe.skipIf(!canStartS3())('other S3 servers', () => {
     const written = place.store.storeStream(streamOf(operation === 'put' ? Buffer.from('x') : LARGE), TEXT);
     expect(await failureOf(written)).toMatchObject({ code: 'ERR_S3_REQUEST', status: 501 });
     await expectSound(place);
+
+    place.proxy.heal();
+    await place.store.storeStream(streamOf(operation === 'put' ? Buffer.from('x') : LARGE), TEXT);
+    expect(hasChecksum(place.proxy.seen(operation).at(-1)), 'the header was not the cause').toBe(true);
   });
 
   test.for([
@@ -116,5 +121,19 @@ describe.skipIf(!canStartS3())('other S3 servers', () => {
     expect(place.proxy.operations()).toEqual(expect.arrayContaining(['copyPart', 'abort', 'copy']));
     expect(place.proxy.seen('create')[0].headers['content-type']).toBe('text/plain');
     await expectSound(place, content);
+  });
+
+  test('that join the wrong bytes from copied parts copy at once', { timeout: 300_000 }, async () => {
+    const place = await s3.openBehindProxy();
+    const content = Buffer.alloc(257 * MIB, LARGE);
+    place.proxy.on('copyPart', (it) => it.answer(200, '<CopyPartResult><ETag>a</ETag></CopyPartResult>'), 2);
+    place.proxy.on('complete', forward);
+    place.proxy.on('complete', async (it) => {
+      await place.objects.put(pathOf(content), 'other bytes');
+      await it.answer(200, '<CompleteMultipartUploadResult><ETag>a</ETag></CompleteMultipartUploadResult>');
+    });
+    await place.store.storeStream(streamOf(content), { mediaType: 'text/plain' });
+    expect(await place.store.verify()).toMatchObject({ corrupt: [], unreadable: [] });
+    expect(place.proxy.seen('copy')).toHaveLength(1);
   });
 });

@@ -19,9 +19,7 @@ use crate::checksum_header::ChecksumHeader;
 use crate::config::{Config, Settings};
 use crate::credentials;
 use crate::environment::Environment;
-use crate::failure::{
-    Attempt, CONNECTION_LOST, CREDENTIALS, DENIED, Failure, NO_SUCH_BUCKET, REQUEST, is_error_document,
-};
+use crate::failure::{Attempt, CONNECTION_LOST, CREDENTIALS, DENIED, Failure, NO_SUCH_BUCKET, REQUEST};
 use crate::retry::{Backoff, single_attempt};
 use crate::signing::Signer;
 use crate::transport::Transport;
@@ -153,7 +151,7 @@ impl Bucket {
             options.extensions.insert(checksum);
             match header.client(sends_header).put_opts(name, content.clone(), options).await {
                 Ok(_) => Ok(()),
-                Err(cause) => Err(self.explain(name, header.learn(cause.into())).await),
+                Err(cause) => Err(self.explain(name, header.learn(cause.into(), sends_header)).await),
             }
         };
         self.retry("write", name, || async {
@@ -194,11 +192,7 @@ impl Bucket {
         let request = (headers.iter().fold(request, |request, (key, value)| request.header(*key, *value)))
             .body(HttpRequestBody::empty())
             .map_err(|cause| Failure::lasting(REQUEST, cause.to_string()))?;
-        let (head, body) = self.signer.send(request).await?.into_parts();
-        let body = body.bytes().await?;
-        if is_error_document(&body) {
-            return Err(Failure::of_response(&head, &body));
-        }
+        let body = self.signer.fetch_document(request).await?;
         quick_xml::de::from_reader(body.as_ref()).map_err(|cause| {
             Failure::transient(REQUEST, format!("the answer is not that of an S3 server: {cause}"))
         })

@@ -10,12 +10,13 @@ use crate::failure::Failure;
 pub struct ChecksumHeader {
     client_with: AmazonS3,
     client_without: AmazonS3,
+    is_wanted: bool,
     is_sent: AtomicBool,
 }
 
 impl ChecksumHeader {
-    pub fn new(client_with: AmazonS3, client_without: AmazonS3, is_sent: bool) -> Self {
-        Self { client_with, client_without, is_sent: is_sent.into() }
+    pub fn new(client_with: AmazonS3, client_without: AmazonS3, is_wanted: bool) -> Self {
+        Self { client_with, client_without, is_wanted, is_sent: is_wanted.into() }
     }
 
     pub fn is_sent(&self) -> bool {
@@ -26,10 +27,11 @@ impl ChecksumHeader {
         if sends_header { &self.client_with } else { &self.client_without }
     }
 
-    /// Hands a failure back, and remembers it if it is a refusal of the header.
-    pub fn learn(&self, failure: Failure) -> Failure {
+    /// Hands a failure back, and remembers it if it is a refusal of the header. The same
+    /// refusal of a request without the header shows that it was not the cause.
+    pub fn learn(&self, failure: Failure, had_header: bool) -> Failure {
         if failure.refuses_checksums() {
-            self.is_sent.store(false, Ordering::Relaxed);
+            self.is_sent.store(self.is_wanted && !had_header, Ordering::Relaxed);
         }
         failure
     }

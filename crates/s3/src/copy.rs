@@ -9,7 +9,7 @@ use object_store::path::Path;
 use serde::Deserialize;
 
 use crate::bucket::{Bucket, escape_path};
-use crate::failure::REQUEST;
+use crate::failure::{Failure, REQUEST};
 use crate::multipart::{MAX_PARTS, MIB, Upload};
 use crate::runtime::wait;
 use semiont_disk::cancel::Cancel;
@@ -42,7 +42,12 @@ pub fn copy(
     if size <= PIECE {
         return at_once();
     }
-    match in_pieces(Upload::of_copies(bucket, to, media_type), &source, size, cancel) {
+    // A server that ignores the ranges would join whole copies, and call that a success.
+    let check_size = |()| match wait(cancel, bucket.head(to))? {
+        Some(joined) if joined.size == size => Ok(()),
+        _ => Err(bucket.error("write", to, Failure::lasting(REQUEST, "the copy has the wrong size"))),
+    };
+    match in_pieces(Upload::of_copies(bucket, to, media_type), &source, size, cancel).and_then(check_size) {
         // Some servers cannot copy into parts, and each says so in its own way.
         Err(first) if first.code == REQUEST => at_once().map_err(|mut second| {
             second.message += &format!(". Copying in parts had failed too: {}", first.message);

@@ -68,7 +68,9 @@ impl Upload {
             let create = || async {
                 match header.client(has_checksums).create_multipart_opts(&target, options.clone()).await {
                     Ok(id) => Ok(id),
-                    Err(cause) => Err(owner.explain(&target, header.learn(cause.into())).await),
+                    Err(cause) => {
+                        Err(owner.explain(&target, header.learn(cause.into(), has_checksums)).await)
+                    }
                 }
             };
             owner.retry("write", &target, create).await
@@ -122,7 +124,7 @@ impl Upload {
             let put = || async {
                 let sent =
                     header.client(has_checksums).put_part(&name, &id, index, part.clone().into()).await;
-                sent.map_err(|cause| header.learn(cause.into()))
+                sent.map_err(|cause| header.learn(cause.into(), has_checksums))
             };
             bucket.retry("write", &name, put).await
         })

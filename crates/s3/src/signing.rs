@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use async_trait::async_trait;
 use base64::prelude::{BASE64_STANDARD, Engine};
+use bytes::Bytes;
 use http::HeaderValue;
 use object_store::ClientOptions;
 use object_store::aws::{AwsAuthorizer, AwsCredential};
 use object_store::client::{HttpClient, HttpConnector, HttpError, HttpRequest, HttpResponse, HttpService};
 
 use crate::credentials::Provider;
-use crate::failure::{Attempt, CREDENTIALS, Failure};
+use crate::failure::{Attempt, CREDENTIALS, Failure, is_error_document};
 use crate::transport::Transport;
 use semiont_store::checksum::Checksum;
 
@@ -36,8 +37,20 @@ impl fmt::Debug for Signer {
 }
 
 impl Signer {
+    /// Reads a whole answer that is not content, and so may hold an error in spite of its status.
+    pub async fn fetch_document(&self, mut request: HttpRequest) -> Attempt<Bytes> {
+        let credential = self.sign(&mut request).await?;
+        let response = self.transport.send(request).await.map_err(|it| self.failed(it, &credential))?;
+        let (head, body) = response.into_parts();
+        let body = body.bytes().await?;
+        if is_error_document(&body) {
+            return Err(self.failed(Failure::of_response(&head, &body), &credential));
+        }
+        Ok(body)
+    }
+
     /// A [`Checksum`] among the request's extensions is taken as that of its body.
-    pub async fn send(&self, mut request: HttpRequest) -> Attempt<HttpResponse> {
+    async fn sign(&self, request: &mut HttpRequest) -> Attempt<Arc<AwsCredential>> {
         if let Some(known) = request.extensions().get::<Checksum>() {
             let value = BASE64_STANDARD.encode(known.as_bytes()).try_into().expect("Base64 is ASCII");
             request.headers_mut().insert(CHECKSUM_HEADER, value);
@@ -48,9 +61,12 @@ impl Signer {
             request.headers_mut().remove(ALGORITHM_HEADER);
         }
         let credential = self.credential().await?;
-        AwsAuthorizer::new(&credential, "s3", &self.region).try_authorize(&mut request, digest.as_deref())?;
-        let outcome = self.transport.send(request).await;
-        outcome.map_err(|failure| without_secrets(self.credentials.learn(failure, &credential), &credential))
+        AwsAuthorizer::new(&credential, "s3", &self.region).try_authorize(request, digest.as_deref())?;
+        Ok(credential)
+    }
+
+    fn failed(&self, failure: Failure, used: &Arc<AwsCredential>) -> Failure {
+        without_secrets(self.credentials.learn(failure, used), used)
     }
 
     async fn credential(&self) -> Attempt<Arc<AwsCredential>> {
@@ -79,8 +95,9 @@ fn without_secrets(mut failure: Failure, credential: &AwsCredential) -> Failure 
 
 #[async_trait]
 impl HttpService for Signer {
-    async fn call(&self, request: HttpRequest) -> Result<HttpResponse, HttpError> {
-        Ok(self.send(request).await?)
+    async fn call(&self, mut request: HttpRequest) -> Result<HttpResponse, HttpError> {
+        let credential = self.sign(&mut request).await?;
+        Ok(self.transport.send(request).await.map_err(|failure| self.failed(failure, &credential))?)
     }
 }
 
