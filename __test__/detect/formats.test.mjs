@@ -10,6 +10,7 @@ const OFFICE = 'application/vnd.openxmlformats-officedocument';
 const DOCX = `${OFFICE}.wordprocessingml.document`;
 const XLSX = `${OFFICE}.spreadsheetml.sheet`;
 const ODF = 'application/vnd.oasis.opendocument';
+const KEYNOTE = 'application/vnd.apple.keynote';
 const ZIP = 'application/zip';
 const UNKNOWN = 'application/octet-stream';
 const FLAC = padded('fLaC\0\0\0\x22');
@@ -131,7 +132,53 @@ const CASES = [
   ['a digital negative', tiff('SONY', 271, 330, 50_706), 'image/x-adobe-dng'],
   ["Canon's raw photo", mp4('crx ', 'isom'), 'image/x-canon-cr3'],
   ["Fujifilm's raw photo", padded('FUJIFILMCCD-RAW '), 'image/x-fuji-raf'],
-  ['HEIC', mp4('heic', 'mif1'), 'image/heif', { heic: 'image/heic' }],
+  ['HEIC', mp4('heic', 'mif1'), 'image/heic', { heif: 'image/heif' }],
+  ['HEIC under a general brand', mp4('mif1', 'heic'), 'image/heif', { heic: 'image/heic' }],
+  ['a film without a brand', padded('\0\0\0\x08mdat'), 'video/quicktime', { mp4: 'video/mp4' }],
+  [
+    'Ogg of an unknown codec',
+    padded(join(padded('OggS', 28), 'other')),
+    'application/ogg',
+    { oga: 'audio/ogg' },
+  ],
+  ['Ogg whose sound follows an index', padded(join(padded('OggS', 28), 'fishead\0\x01vorbis')), 'audio/ogg'],
+  ['MPEG sound of the first layer', padded('\xff\xff\x10\xc0'), 'audio/mpeg'],
+  ['MPEG video without a sequence header', padded('\0\0\x01\xb8'), 'video/mpeg'],
+  ['AAC with checksums', padded('\xff\xf0\x50\x80'), 'audio/aac'],
+  ['AAC with checksums and a tag', join(id3(9), padded('\xff\xf8\x50\x80')), 'audio/aac'],
+  ['erased flash memory', padded('\xff\xff\xff\xff'), UNKNOWN],
+  [
+    'a broadcast with a gap',
+    padded(Buffer.alloc(1880, padded('G@', 188)), 3000),
+    'video/mp2t',
+    { ts: 'video/mp2t' },
+  ],
+  ["Electron's archive", padded(join(padded('\x04', 16), '{"files":{')), 'application/x-asar'],
+  ['a zip that was written to be split', join('PK\x07\x08', zip({ a: '' })), ZIP],
+  ['a large zip with a folder named word', zip({ 'word/a.xml': randomBytes(70_000) }), DOCX, { zip: ZIP }],
+  [
+    'a Visio stencil',
+    zip({ '_rels/.rels': '', 'visio/document.xml': '' }),
+    'application/vnd.ms-visio.drawing',
+    { vssx: 'application/vnd.ms-visio.stencil' },
+  ],
+  ['Keynote slides', zip({ 'Index/Slide-1.iwa': '' }), KEYNOTE],
+  ['Keynote slides after a picture', zip({ 'Data/a.jpg': '' }), ZIP, { key: KEYNOTE }],
+  ['a key of random bytes', padded('\x01\x02'), UNKNOWN, { key: UNKNOWN }],
+  [
+    'an encrypted message',
+    '-----BEGIN PGP MESSAGE-----\n\nhQ',
+    'application/pgp-encrypted',
+    { txt: 'text/plain' },
+  ],
+  ['PostScript with the shortest start', '%!\n/a 1 def', 'application/postscript'],
+  ['TeX that mentions PostScript', '%!TEX root = a\n% %!PS\n', 'text/plain', { md: 'text/markdown' }],
+  [
+    'a PDF with a stream',
+    padded(`%PDF-1.4\n${'1 0 obj '.repeat(9)}`),
+    'application/pdf',
+    { txt: 'application/pdf' },
+  ],
   ['AVIF under a general brand', mp4('mif1', 'avif'), 'image/avif'],
   ["a telephone's video", mp4('3gp4'), 'video/3gpp', { mp4: 'video/mp4' }],
   [
@@ -214,6 +261,9 @@ const CASES = [
     'ID3 tags',
     'PAR1 receptors',
     'ZOO',
+    '%PDF-',
+    '{\\rtf',
+    '!<arch>',
   ].flatMap((start) => [
     [`text that starts with ${start}`, `${start} and so on`, 'text/plain'],
     [
@@ -230,6 +280,16 @@ it.for(CASES)('detectMediaType knows $what', ({ content, type, byExtension }) =>
     expect(detectMediaType({ content, filename: `a.${extension}` }), extension).toBe(expected);
   }
 });
+
+it.for(['MAC address', 'PARENT', 'The free press', 'BMW', 'DDS office'])(
+  'a table that starts with %s stays one',
+  (start) => {
+    const withStrayByte = `${start},note\n${'a,b\n'.repeat(20)}\0`;
+    for (const content of [withStrayByte, bytes(`${start};\xcc\xee\xf1\xea\xe2\xe0`)]) {
+      expect(detectMediaType({ content, filename: 'a.csv' })).toBe('text/csv');
+    }
+  },
+);
 
 it('detectMediaType gives a type for each of them, cut or damaged at any byte', () => {
   const found = new Set();
@@ -263,8 +323,6 @@ describe.skipIf(!documents)('detectMediaType on real documents', () => {
   it('knows all with their names', () => expect(misread(true)).toEqual([]));
 
   it('is at worst less exact without them', () => {
-    expect(new Set(misread(false))).toEqual(
-      new Set(['text/markdown as text/plain', 'image/heic as image/heif']),
-    );
+    expect(misread(false)).toEqual(['text/markdown as text/plain']);
   });
 });

@@ -16,15 +16,25 @@ use names::UNKNOWN;
 pub use names::suggest_extension;
 use text::Text;
 
+/// So few bytes can look like text by chance.
+const SHORT: usize = 64;
+
 /// The bytes overrule the name where they are sure, and the name refines what they leave open.
 pub fn media_type(filename: Option<&str>, content: Option<&[u8]>) -> &'static str {
-    let named = filename.and_then(names::media_type);
+    // Most files that end in `.key` are keys.
+    let is_zip = content.is_some_and(|content| content.starts_with(zip::ENTRY));
+    let named = filename.and_then(names::media_type).filter(|named| is_zip || !named.ends_with(".keynote"));
     let Some(head) = content.filter(|it| !it.is_empty()).map(|it| bytes::first(it, HEAD)) else {
         return named.unwrap_or(UNKNOWN);
     };
     let text = text::decode(head);
     let evidence = magic::evidence(head).filter(|evidence| {
-        Some(evidence.media_type) == named || !text.as_ref().is_some_and(|text| may_be_chance(evidence, text))
+        let is_named_as_text = named.is_some_and(|named| named.starts_with("text/"));
+        let is_chance = match &text {
+            Some(text) => may_be_chance(evidence, text, is_named_as_text),
+            None => is_named_as_text && starts_as_plain_text(head),
+        };
+        Some(evidence.media_type) == named || !is_chance
     });
     match (evidence, text) {
         (Some(evidence), _) => named.filter(|named| evidence.fits(named)).unwrap_or(evidence.media_type),
@@ -37,12 +47,17 @@ pub fn media_type(filename: Option<&str>, content: Option<&[u8]>) -> &'static st
 }
 
 /// Many signatures are letters, with which any text may start. A short run of bytes can pass for
-/// text in an older encoding, but a long one cannot.
-fn may_be_chance(evidence: &Evidence, text: &Text) -> bool {
-    const SHORT: usize = 64;
-    let (is_long, is_letters) =
-        (text.start.len() > SHORT, text.start.chars().take(2).all(|it| it.is_ascii()));
-    text.is_certain || if evidence.is_weak() { is_long || is_letters } else { is_long && is_letters }
+/// text in an older encoding, but hardly a long one, or one that is named as text.
+fn may_be_chance(evidence: &Evidence, text: &Text, is_named_as_text: bool) -> bool {
+    let is_likely = is_named_as_text || text.start.len() > SHORT;
+    let is_letters = text.start.chars().take(2).all(|it| it.is_ascii());
+    text.is_certain || if evidence.is_weak { is_likely || is_letters } else { is_likely && is_letters }
+}
+
+/// A log or an export may hold stray control characters further on.
+fn starts_as_plain_text(head: &[u8]) -> bool {
+    (head.get(..SHORT).and_then(text::decode))
+        .is_some_and(|text| text.is_certain && text_formats::by_signature(&text.start).is_none())
 }
 
 #[cfg(test)]

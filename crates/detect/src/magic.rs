@@ -30,8 +30,8 @@ const SIGNATURES: [(&[u8], &str); 14] = [
 pub fn evidence(head: &[u8]) -> Option<Evidence> {
     // A tar file starts with its first member's name, which can look like any signature.
     if is_tar(head) {
-        Some(Evidence::shared("application/x-tar", &["virtualbox-ova"]))
-    } else if head.starts_with(zip::ENTRY) {
+        Some(Evidence::shared("application/x-tar", "virtualbox-ova"))
+    } else if head.starts_with(zip::ENTRY) || head.starts_with(zip::SPLIT) {
         Some(zip::evidence(head))
     } else if head.starts_with(ole::SIGNATURE) {
         Some(ole::evidence(head))
@@ -41,14 +41,17 @@ pub fn evidence(head: &[u8]) -> Option<Evidence> {
         Some(Evidence::sure("video/mp2t"))
     } else {
         let found = media::by_brand(head).or_else(|| by_signature(head));
-        found.filter(|it| !it.is_weak()).or_else(|| without_signature(head)).or(found)
+        found.filter(|it| !it.is_weak).or_else(|| without_signature(head)).or(found)
     }
 }
 
 fn tagged_sound(sound: &[u8]) -> Evidence {
-    match by_signature(sound).filter(|it| it.media_type.starts_with("audio/")) {
+    match by_signature(sound)
+        .or_else(|| media::by_first_frame(sound))
+        .filter(|it| it.media_type.starts_with("audio/"))
+    {
         Some(found) => Evidence::sure(found.media_type),
-        None => Evidence::shared("audio/mpeg", &["flac", "aac", "x-ape", "musepack", "wavpack"]),
+        None => Evidence::shared("audio/mpeg", "flac aac x-ape musepack wavpack"),
     }
 }
 
@@ -66,13 +69,14 @@ fn by_signature(head: &[u8]) -> Option<Evidence> {
         _ if head.starts_with(b"OggS") => media::ogg(head),
         F::Zip => zip::evidence(head),
         F::PortableNetworkGraphics | F::AnimatedPortableNetworkGraphics => {
-            Evidence::shared("image/png", &["apng"])
+            Evidence::shared("image/png", "apng")
         }
+        F::AppleQuicktime => Evidence { shared_with: "/mp4", ..Evidence::weak(media_type) },
         F::Truetype if head.starts_with(b"true") => Evidence::weak(media_type),
-        F::Truetype => Evidence::shared(media_type, &["font/otf"]),
-        F::Sqlite3 => Evidence::shared(media_type, &["+sqlite3"]),
-        F::Realmedia => Evidence::shared(media_type, &["realmedia", "realaudio"]),
-        F::RoshalArchive => Evidence::shared(media_type, &["x-cbr"]),
+        F::Truetype => Evidence::shared(media_type, "font/otf"),
+        F::Sqlite3 => Evidence::shared(media_type, "+sqlite3"),
+        F::Realmedia => Evidence::shared(media_type, "realmedia realaudio"),
+        F::RoshalArchive => Evidence::shared(media_type, "x-cbr"),
         F::MsDosExecutable | F::NewExecutable | F::LinearExecutable => Evidence::weak(PROGRAM),
         F::CommonObjectFileFormat if head[0] != 0 => Evidence::weak("application/x-executable"),
         F::Gzip if has_at(head, 2, b"\x08") => Evidence::sure(media_type),
@@ -93,7 +97,6 @@ fn by_signature(head: &[u8]) -> Option<Evidence> {
             return None;
         }
         F::AdvancedAudioCoding
-        | F::AppleQuicktime
         | F::AudioCodec3
         | F::AutodeskAnimator
         | F::AutodeskAnimatorPro
@@ -124,13 +127,17 @@ fn without_signature(head: &[u8]) -> Option<Evidence> {
     let after_frame = || u32_le(head, 4)?.checked_add(8);
     if is_skippable_frame {
         let is_lz4 = after_frame().is_some_and(|at| has_at(head, at, b"\x04\x22\x4d\x18"));
-        Some(Evidence::shared(if is_lz4 { "application/x-lz4" } else { "application/zstd" }, &["lz4"]))
+        Some(Evidence::shared(if is_lz4 { "application/x-lz4" } else { "application/zstd" }, "lz4"))
     } else if holds(first(head, 1024), b"%PDF-") {
         Some(Evidence::weak("application/pdf"))
     } else if is_binary_stl(head) {
         Some(Evidence::weak("model/stl"))
+    } else if has_at(head, 0, b"\x04\0\0\0") && has_at(head, 16, b"{\"files\":") {
+        Some(Evidence::sure("application/x-asar"))
+    } else if head.starts_with(b"BM") {
+        Some(Evidence::weak("image/bmp"))
     } else {
-        head.starts_with(b"BM").then(|| Evidence::weak("image/bmp"))
+        media::by_first_frame(head)
     }
 }
 

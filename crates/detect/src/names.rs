@@ -1,7 +1,5 @@
 //! Between file names and media types.
 
-use std::collections::BTreeMap;
-
 use file_format::FileFormat;
 use parking_lot::Mutex;
 
@@ -10,48 +8,63 @@ use semiont_store::extensions::{TABLE, known_extension, without_parameters};
 pub const UNKNOWN: &str = "application/octet-stream";
 
 /// Types that `mime_guess` lacks, or whose extension it gives to a rarer format.
-const MORE_TYPES: [(&str, &str); 40] = [
-    ("3mf", "model/3mf"),
-    ("ape", "audio/x-ape"),
-    ("arrow", "application/vnd.apache.arrow.file"),
-    ("feather", "application/vnd.apache.arrow.file"),
-    ("asar", "application/x-asar"),
-    ("avro", "application/vnd.apache.avro"),
-    ("cab", "application/vnd.ms-cab-compressed"),
-    ("cbz", "application/vnd.comicbook+zip"),
-    ("deb", "application/vnd.debian.binary-package"),
-    ("dcm", "application/dicom"),
-    ("dmg", "application/x-apple-diskimage"),
-    ("dxf", "application/dxf"),
-    ("exe", "application/vnd.microsoft.portable-executable"),
-    ("gpkg", "application/geopackage+sqlite3"),
-    ("ipynb", "application/x-ipynb+json"),
-    ("iso", "application/x-iso9660-image"),
-    ("ndjson", "application/x-ndjson"),
-    ("jsonl", "application/x-ndjson"),
-    ("lz4", "application/x-lz4"),
-    ("mp1", "audio/mpeg"),
-    ("mpc", "audio/x-musepack"),
-    ("msi", "application/x-msi"),
-    ("numbers", "application/vnd.apple.numbers"),
-    ("ora", "image/openraster"),
-    ("pages", "application/vnd.apple.pages"),
-    ("psd", "image/vnd.adobe.photoshop"),
-    ("rpm", "application/x-rpm"),
-    ("skp", "application/vnd.sketchup.skp"),
-    ("sqlite", "application/vnd.sqlite3"),
-    ("srw", "image/x-samsung-srw"),
-    ("step", "model/step"),
-    ("stp", "model/step"),
-    ("stl", "model/stl"),
-    ("usdz", "model/vnd.usdz+zip"),
-    ("vsdm", "application/vnd.ms-visio.drawing.macroEnabled.12"),
-    ("vsdx", "application/vnd.ms-visio.drawing"),
-    ("vssx", "application/vnd.ms-visio.stencil"),
-    ("vstx", "application/vnd.ms-visio.template"),
-    ("wv", "audio/wavpack"),
-    ("zst", "application/zstd"),
-];
+/// As one text, they take far less room in the binary than as pairs.
+const MORE_TYPES: &str = "
+    3mf model/3mf
+    amr audio/amr
+    ape audio/x-ape
+    arrow application/vnd.apache.arrow.file
+    feather application/vnd.apache.arrow.file
+    asar application/x-asar
+    avro application/vnd.apache.avro
+    cab application/vnd.ms-cab-compressed
+    cbz application/vnd.comicbook+zip
+    deb application/vnd.debian.binary-package
+    dcm application/dicom
+    dmg application/x-apple-diskimage
+    dsf audio/x-dsf
+    dxf application/dxf
+    exe application/vnd.microsoft.portable-executable
+    fits application/fits
+    gpkg application/geopackage+sqlite3
+    icns image/x-icns
+    indd application/x-indesign
+    ipynb application/x-ipynb+json
+    iso application/x-iso9660-image
+    ndjson application/x-ndjson
+    jsonl application/x-ndjson
+    key application/vnd.apple.keynote
+    lz application/x-lzip
+    lz4 application/x-lz4
+    lzh application/x-lzh-compressed
+    mp1 audio/mpeg
+    mpc audio/x-musepack
+    msi application/x-msi
+    numbers application/vnd.apple.numbers
+    ora image/openraster
+    pages application/vnd.apple.pages
+    psd image/vnd.adobe.photoshop
+    rpm application/x-rpm
+    shp application/x-esri-shape
+    skp application/vnd.sketchup.skp
+    sqlite application/vnd.sqlite3
+    srw image/x-samsung-srw
+    step model/step
+    stp model/step
+    stl model/stl
+    usdz model/vnd.usdz+zip
+    vsdm application/vnd.ms-visio.drawing.macroEnabled.12
+    vsdx application/vnd.ms-visio.drawing
+    vssx application/vnd.ms-visio.stencil
+    vstx application/vnd.ms-visio.template
+    wv audio/wavpack
+    xcf image/x-xcf
+    zst application/zstd
+";
+
+fn more_types() -> impl Iterator<Item = (&'static str, &'static str)> {
+    MORE_TYPES.lines().filter_map(|line| line.trim_start().split_once(' '))
+}
 
 pub fn media_type(filename: &str) -> Option<&'static str> {
     let (_, extension) = filename.rsplit(['/', '\\']).next()?.rsplit_once('.')?;
@@ -62,7 +75,7 @@ pub fn of_extension(extension: &str) -> Option<&'static str> {
     let extension = usual_extension(extension);
     // Where types share an extension, the table's last is the one in common use.
     (TABLE.iter().rfind(|(_, known)| known[1..] == *extension).map(|&(name, _)| name))
-        .or_else(|| MORE_TYPES.iter().find(|&&(known, _)| known == extension).map(|&(_, name)| name))
+        .or_else(|| more_types().find(|&(known, _)| known == extension).map(|(_, name)| name))
         .or_else(|| mime_guess::from_ext(extension).first_raw().map(table_spelling))
         .filter(|&name| name != UNKNOWN)
 }
@@ -70,8 +83,13 @@ pub fn of_extension(extension: &str) -> Option<&'static str> {
 /// Callers store content under these names, so the library's own must not replace them.
 pub fn of_format(format: FileFormat) -> &'static str {
     // The library lends a type only for as long as the format lives, so one of each is kept.
-    static KEPT: Mutex<BTreeMap<usize, &FileFormat>> = Mutex::new(BTreeMap::new());
-    let format = *KEPT.lock().entry(format as usize).or_insert_with(|| Box::leak(Box::new(format)));
+    static KEPT: Mutex<Vec<&FileFormat>> = Mutex::new(Vec::new());
+    let mut kept = KEPT.lock();
+    let format = kept.iter().copied().find(|it| **it == format).unwrap_or_else(|| {
+        let leaked = &*Box::leak(Box::new(format));
+        kept.push(leaked);
+        leaked
+    });
     match format.media_type() {
         "application/java-vm" => "application/java",
         "application/vnd.ms-publisher" => "application/x-mspublisher",
@@ -136,7 +154,7 @@ pub fn suggest_extension(media_type: &str) -> Option<String> {
     if let Some(known) = known_extension(name) {
         return Some(known.to_owned());
     }
-    if let Some((extension, _)) = MORE_TYPES.iter().find(|(_, known)| known.eq_ignore_ascii_case(name)) {
+    if let Some((extension, _)) = more_types().find(|(_, known)| known.eq_ignore_ascii_case(name)) {
         return Some(format!(".{extension}"));
     }
     if name.contains('*') {

@@ -7,10 +7,9 @@ use crate::evidence::Evidence;
 use crate::names;
 
 pub const SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1";
-const OLD_OFFICE: &[&str] = &["msword", "vnd.ms-", "vnd.visio", "mspublisher", "x-msi", "stardivision"];
+const OLD_OFFICE: &str = "msword vnd.ms- vnd.visio mspublisher x-msi stardivision";
 /// A newer Office file with a password is wrapped in one.
-const ANY_OFFICE: &[&str] =
-    &["msword", "vnd.ms-", "vnd.visio", "mspublisher", "x-msi", "stardivision", "officedocument"];
+const ANY_OFFICE: &str = "msword vnd.ms- vnd.visio mspublisher x-msi stardivision officedocument";
 const STREAMS: [(&str, &str); 7] = [
     ("WordDocument", "doc"),
     ("Workbook", "xls"),

@@ -11,14 +11,18 @@ use crate::names;
 
 /// Formats that may look like text all through the head, and whose signatures outrank a name.
 pub fn by_signature(text: &str) -> Option<&'static str> {
-    match FileFormat::from_bytes(text.trim_start_matches('\u{feff}').trim_start()) {
-        FileFormat::Postscript if !text.contains("%!PS") => None,
-        format @ (FileFormat::PortableDocumentFormat
-        | FileFormat::Postscript
-        | FileFormat::EncapsulatedPostscript
-        | FileFormat::RichTextFormat
-        | FileFormat::UnixArchiver) => Some(names::of_format(format)),
-        _ => None,
+    let text = text.trim_start_matches('\u{feff}').trim_start();
+    // Prose has a space where the format would go on.
+    let starts_with =
+        |signature: &str| text.strip_prefix(signature).is_some_and(|rest| !rest.starts_with(' '));
+    if starts_with("%PDF-") {
+        Some("application/pdf")
+    } else if starts_with("%!PS") {
+        Some("application/postscript")
+    } else if starts_with("{\\rtf") {
+        Some("application/rtf")
+    } else {
+        text.starts_with("!<arch>\n").then_some("application/x-unix-archive")
     }
 }
 
@@ -53,6 +57,8 @@ fn by_first_lines(text: &str) -> Option<&'static str> {
     let format = F::from_bytes(text);
     let is_believed = match format {
         F::StereolithographyAscii => text.contains("facet normal"),
+        F::PgpMessage => return Some("application/pgp-encrypted"),
+        F::Postscript => lines.first() == Some(&"%!"),
         F::SubripText => text.contains(" --> "),
         F::Icalendar
         | F::InitialGraphicsExchangeSpecification

@@ -11,33 +11,14 @@ use crate::evidence::Evidence;
 use crate::names;
 
 pub const ENTRY: &[u8] = b"PK\x03\x04";
+/// It comes before the first entry of an archive that was written to be split.
+pub const SPLIT: &[u8] = b"PK\x07\x08";
 const DIRECTORY: &[u8] = b"PK\x01\x02";
 
-const ANY_ZIP: &[&str] = &[
-    "officedocument",
-    "opendocument",
-    "macroenabled",
-    "/zip",
-    "+zip",
-    "-archive",
-    ".kmz",
-    "xps",
-    "vnd.apple.pages",
-    "vnd.apple.numbers",
-    "vnd.apple.keynote",
-    "pkpass",
-    "visio.",
-    "officetheme",
-    "vnd.sun.xml",
-    "openoffice",
-    "openraster",
-    "xpinstall",
-    "model/3mf",
-    "vsix",
-    "itunes-ipa",
-    "silverlight",
-];
-const OFFICE_RELATIVES: &[&str] = &["macroenabled", ".template", ".slideshow", "officetheme"];
+const ANY_ZIP: &str = "officedocument opendocument macroenabled /zip +zip -archive .kmz xps \
+    vnd.apple.pages vnd.apple.numbers vnd.apple.keynote pkpass visio. officetheme vnd.sun.xml openoffice \
+    openraster xpinstall model/3mf vsix itunes-ipa silverlight";
+const OFFICE_RELATIVES: &str = "macroenabled .template .slideshow .stencil officetheme";
 
 /// The content type of the main part of an Office file. Some writers declare that of `.xlsb` in
 /// every workbook, so it comes last.
@@ -85,7 +66,7 @@ const TELLING_ENTRIES: [(&str, &str); 7] = [
 ];
 
 pub fn evidence(head: &[u8]) -> Evidence {
-    let mut rest = head;
+    let mut rest = head.strip_prefix(SPLIT).unwrap_or(head);
     let entries: Vec<_> = iter::from_fn(|| Entry::take_from(&mut rest)).collect();
     let find = |name: &str| entries.iter().find(|entry| entry.name == name.as_bytes());
     let declared = || {
@@ -95,7 +76,7 @@ pub fn evidence(head: &[u8]) -> Evidence {
     };
     let by_main_part = || {
         let types = find("[Content_Types].xml")?.content()?;
-        Evidence::of_extension(MAIN_PARTS.iter().find(|(part, _)| holds(&types, part.as_bytes()))?.1, &[])
+        Evidence::of_extension(MAIN_PARTS.iter().find(|(part, _)| holds(&types, part.as_bytes()))?.1, "")
     };
     let by_entry =
         || Evidence::of_extension(TELLING_ENTRIES.iter().find(|(name, _)| find(name).is_some())?.1, ANY_ZIP);
@@ -103,6 +84,7 @@ pub fn evidence(head: &[u8]) -> Evidence {
         .or_else(by_main_part)
         .or_else(|| by_office_folder(&entries, rest.starts_with(DIRECTORY)))
         .or_else(by_entry)
+        .or_else(|| by_slides(&entries))
         .unwrap_or(Evidence::shared("application/zip", ANY_ZIP))
 }
 
@@ -117,7 +99,14 @@ fn by_office_folder(entries: &[Entry<'_>], are_all: bool) -> Option<Evidence> {
         let may_be_part = !are_all && (name.ends_with(b".xml") || name.starts_with(b"media/"));
         (is_package || may_be_part || name == main_part.as_bytes()).then_some(extension)
     })?;
-    Evidence::of_extension(extension, OFFICE_RELATIVES)
+    // Any archive may have a folder of that name.
+    Evidence::of_extension(extension, if is_package { OFFICE_RELATIVES } else { ANY_ZIP })
+}
+
+/// Pages and Numbers have the same parts, so only a name tells them apart.
+fn by_slides(entries: &[Entry<'_>]) -> Option<Evidence> {
+    entries.iter().find(|it| it.name.starts_with(b"Index/Slide") && it.name.ends_with(b".iwa"))?;
+    Evidence::of_extension("key", ANY_ZIP)
 }
 
 struct Entry<'a> {
