@@ -164,6 +164,7 @@ const CASES = [
   ],
   ['Keynote slides', zip({ 'Index/Slide-1.iwa': '' }), KEYNOTE],
   ['Keynote slides after a picture', zip({ 'Data/a.jpg': '' }), ZIP, { key: KEYNOTE }],
+  ['a key in text', '-----BEGIN PUBLIC KEY-----\nMIIB\n', 'text/plain', { pem: 'text/plain' }],
   ['a key of random bytes', padded('\x01\x02'), UNKNOWN, { key: UNKNOWN }],
   [
     'an encrypted message',

@@ -39,7 +39,7 @@ pub fn media_type(filename: Option<&str>, content: Option<&[u8]>) -> &'static st
     match (evidence, text) {
         (Some(evidence), _) => named.filter(|named| evidence.fits(named)).unwrap_or(evidence.media_type),
         (None, Some(text)) => text_formats::by_signature(&text.start)
-            .or(named.filter(|named| !text.is_certain || names::is_textual(named)))
+            .or(named.filter(|named| !text.is_certain || text_formats::may_be(&text.start, named)))
             .unwrap_or_else(|| text_formats::media_type(&text.start)),
         // A `.txt` may be in an encoding that we cannot tell, but source code is not.
         (None, None) => named.filter(|named| !named.starts_with("text/x-")).unwrap_or(UNKNOWN),

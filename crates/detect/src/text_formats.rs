@@ -26,6 +26,11 @@ pub fn by_signature(text: &str) -> Option<&'static str> {
     }
 }
 
+pub fn may_be(text: &str, named: &str) -> bool {
+    // Keys share the extension `.pem` with certificates.
+    names::is_textual(named) && (!named.ends_with("-cert") || text.contains("CERTIFICATE-----"))
+}
+
 /// For text whose name does not tell.
 pub fn media_type(text: &str) -> &'static str {
     let text = text.trim_start_matches('\u{feff}');
