@@ -5,14 +5,12 @@ use std::sync::Arc;
 use napi::Env;
 use napi::bindgen_prelude::Function;
 use napi_derive::napi;
-use serde::de::DeserializeOwned;
 
 use super::lanes;
 use super::store::NativeStore;
 use semiont_bridge::call;
 use semiont_bridge::callback::Callback;
-use semiont_disk::error::{Error, INVALID_VALUE, Result};
-use semiont_s3::{Config, Credentials, Reply, S3};
+use semiont_s3::{Credentials, Reply, S3, json};
 use semiont_store::Store;
 
 /// `config` and `variables` are JSON.
@@ -26,12 +24,12 @@ pub fn open_s3(
 ) -> napi::Result<NativeStore> {
     let callback = ask_for_keys.map(|function| Callback::new(env, &function)).transpose()?;
     let backend = call::now(env, || {
-        let mut config: Config = parse(&config)?;
+        let mut config = json::config(&config)?;
         if let Some(callback) = callback {
             let ask = move |reply| callback.call(KeyRequest { reply: Some(reply) });
             config.credentials = Some(Credentials::Function(Arc::new(ask)));
         }
-        S3::new(&config, &parse(&variables)?)
+        S3::new(&config, &json::environment(&variables)?)
     })?;
     Ok(NativeStore { store: Store::new(backend, verify_on_read), lanes: &lanes::REMOTE })
 }
@@ -48,7 +46,7 @@ impl KeyRequest {
     #[napi]
     pub fn resolve(&mut self, issued: String) {
         if let Some(reply) = self.reply.take() {
-            reply.give(parse(&issued).map_err(|error| error.message));
+            reply.give(json::issued(&issued).map_err(|error| error.message));
         }
     }
 
@@ -58,10 +56,4 @@ impl KeyRequest {
             reply.give(Err(reason));
         }
     }
-}
-
-/// `lib/` has checked the types. The parser's own message could quote a secret.
-fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
-    serde_json::from_str(json)
-        .map_err(|_| Error::new(INVALID_VALUE, "The S3 settings hold text that is not valid Unicode"))
 }

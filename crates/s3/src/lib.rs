@@ -10,6 +10,7 @@ mod credentials;
 mod environment;
 mod failure;
 mod function;
+pub mod json;
 mod listing;
 mod multipart;
 mod part_buffer;
