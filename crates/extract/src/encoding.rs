@@ -2,8 +2,9 @@
 
 use std::io::{self, BufReader, Read};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{BIG5, EUC_JP, EUC_KR, Encoding, GBK, ISO_2022_JP, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::legacy_encoding::{guess, lines, nearly_all_lines};
 
 const BLOCK_BYTES: usize = 64 << 10;
 const SAMPLE_BYTES: usize = 256 << 10;
@@ -32,7 +33,9 @@ pub fn detect(
 ) -> io::Result<Charset> {
     let mut reader = BufReader::new(reader);
     let head = next_block(&mut reader)?;
-    if let Some(charset) = marked(&head).or_else(|| unmarked_utf16(&head)) {
+    if let Some(charset) =
+        marked(&head).or_else(|| unmarked_utf16(&head)).or_else(|| utf16_without_ascii(&head))
+    {
         return Ok(charset);
     }
     let mut survey = Survey::default();
@@ -88,6 +91,32 @@ fn unmarked_utf16(head: &[u8]) -> Option<Charset> {
     is_likely.then_some(Charset::Web(if little > big { UTF_16LE } else { UTF_16BE }))
 }
 
+/// As bytes it is strewn with control characters or 0s, and as UTF-16 it is all in common scripts.
+fn utf16_without_ascii(head: &[u8]) -> Option<Charset> {
+    let (units, odd) = head.as_chunks::<2>();
+    let controls =
+        head.iter().filter(|&&byte| byte < b' ' && byte != ESCAPE && !byte.is_ascii_whitespace()).count();
+    // Half of each kana is the figure 0.
+    let may_be_kana =
+        head.iter().filter(|&&byte| byte == b'0').count() * 6 >= head.len() && str::from_utf8(head).is_err();
+    if !odd.is_empty() || !(may_be_kana || controls * 40 > head.len()) {
+        return None;
+    }
+    let is_alphabet = |unit| matches!(unit, 0x0a | 0x0d | 0x20..0x7f | 0x0370..0x0700 | 0x0900..0x0e80);
+    let is_east_asian = |unit| matches!(unit, 0x2010..0x2027 | 0x3000..0x3100 | 0x4e00..0xa000 | 0xac00..0xd7a4 | 0xff00..0xfff0);
+    let fits = |unit: fn([u8; 2]) -> u16| {
+        let mut all = units.iter().copied().map(unit);
+        // Any two Latin letters make an ideograph.
+        let has_sign = !head.is_ascii() || all.clone().any(|unit| unit >> 8 == 0x30);
+        all.clone().all(is_alphabet) || (has_sign && all.all(|unit| is_alphabet(unit) || is_east_asian(unit)))
+    };
+    match (fits(u16::from_le_bytes), fits(u16::from_be_bytes)) {
+        (true, _) => Some(Charset::Web(UTF_16LE)),
+        (_, true) => Some(Charset::Web(UTF_16BE)),
+        _ => None,
+    }
+}
+
 #[derive(Default)]
 struct Survey {
     bytes: usize,
@@ -123,31 +152,4 @@ impl Survey {
         let is_mostly_ascii = self.high_bytes * 5 < self.bytes;
         self.valid >= self.invalid * if is_mostly_ascii { 1 } else { 4 }
     }
-}
-
-fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.split(|byte| matches!(byte, b'\n' | b'\r')).filter(|line| !line.is_empty())
-}
-
-/// The lines that are valid in the encoding, unless more than a few are not.
-fn nearly_all_lines(sample: &[u8], encoding: &'static Encoding) -> Option<Vec<u8>> {
-    let is_valid =
-        |line: &&[u8]| encoding.decode_without_bom_handling_and_without_replacement(line).is_some();
-    let (valid, invalid): (Vec<_>, Vec<_>) = lines(sample).partition(is_valid);
-    (invalid.len() * 8 <= valid.len()).then(|| valid.join(&b'\n'))
-}
-
-fn guess(sample: &[u8]) -> &'static Encoding {
-    let ask = |bytes: &[u8]| {
-        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        // The file may have been cut in the middle of a character.
-        detector.feed(bytes.trim_ascii_end(), false);
-        detector.guess(None, Utf8Detection::Deny)
-    };
-    // The detector rules out an encoding over one bad byte, so it is asked again without such lines.
-    let spoiled = [SHIFT_JIS, EUC_JP, EUC_KR, BIG5, GBK].into_iter().find(|&encoding| {
-        let valid = nearly_all_lines(sample, encoding);
-        valid.is_some_and(|valid| valid.len() + 1 < sample.len() && ask(&valid) == encoding)
-    });
-    spoiled.unwrap_or_else(|| ask(sample))
 }

@@ -7,6 +7,8 @@ mod encoding;
 mod extraction;
 mod formats;
 mod isolation;
+mod legacy_encoding;
+mod letters;
 mod limits;
 mod markup;
 mod output;

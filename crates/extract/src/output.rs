@@ -1,15 +1,21 @@
 //! Where a format writes what it finds. White space is decided here, so that all formats agree.
 
+use std::borrow::Cow;
+use std::collections::HashSet;
 use std::mem;
 
 use serde_json::Value;
 
 use crate::extraction::Event;
+use crate::letters;
 use crate::limits::Limits;
-use crate::warning::{Outcome, Warning};
+use crate::warning::{Cause, Outcome, Warning};
 
 const PIECE_BYTES: usize = 64 << 10;
 const MAX_LABEL_CHARS: usize = 1000;
+/// The host keeps every warning, and a small file can be damaged in millions of places.
+const MAX_WARNINGS: usize = 100;
+const MAX_WARNING_BYTES: usize = 10_000;
 pub const SOFT_HYPHEN: char = '\u{ad}';
 
 /// What parts two pieces of text. Of several in a row, the widest is written.
@@ -43,11 +49,17 @@ pub struct Output<'a> {
     gap: Gap,
     /// A table chose the gap, so the paragraphs in its cells do not widen it.
     is_gap_fixed: bool,
+    /// How many cells of this row have begun since the last text.
+    cells: usize,
+    /// The text that comes is a superscript.
+    pub is_raised: bool,
+    is_after_raised_figure: bool,
     next_page: Option<u32>,
     asides: String,
     aside_depth: usize,
+    said_once: HashSet<String>,
     pub has_text: bool,
-    pub has_warning: bool,
+    pub warnings: usize,
 }
 
 impl<'a> Output<'a> {
@@ -59,23 +71,35 @@ impl<'a> Output<'a> {
             piece: String::new(),
             gap: Gap::None,
             is_gap_fixed: false,
+            cells: 0,
+            is_raised: false,
+            is_after_raised_figure: false,
             next_page: None,
             asides: String::new(),
             aside_depth: 0,
             has_text: false,
-            has_warning: false,
+            warnings: 0,
+            said_once: HashSet::new(),
         }
     }
 
     /// Text whose white space means something.
     pub fn verbatim(&mut self, text: &str) -> Outcome {
-        text.split('\0').try_for_each(|part| self.write(part))
+        self.write(&letters::without_controls(text))
     }
 
     /// Running text: white space collapses, and what no reader sees or types is dropped.
     pub fn words(&mut self, text: &str) -> Outcome {
         let is_unseen = |letter: char| letter.is_control() || matches!(letter, SOFT_HYPHEN | '\u{feff}');
-        for (index, word) in text.split(char::is_whitespace).enumerate() {
+        // A power, or the mark of a footnote, is no part of the number or word beside it.
+        let is_figure = self.is_raised && text.starts_with(char::is_numeric);
+        if !text.is_empty()
+            && mem::replace(&mut self.is_after_raised_figure, is_figure) != is_figure
+            && text.starts_with(|letter: char| letter.is_alphanumeric() && (is_figure || !self.is_raised))
+        {
+            self.widen(Gap::Space);
+        }
+        for (index, word) in letters::without_ligatures(text).split(char::is_whitespace).enumerate() {
             if index > 0 {
                 self.widen(Gap::Space);
             }
@@ -101,10 +125,14 @@ impl<'a> Output<'a> {
         }
         self.gap = if self.is_gap_fixed { self.gap.max(gap) } else { gap };
         self.is_gap_fixed = true;
+        self.cells = if gap == Gap::Tab { self.cells + 1 } else { 0 };
     }
 
     /// A note or a text box is held back until its paragraph ends, so that it splits no sentence.
     pub fn begin_aside(&mut self) {
+        if self.aside_depth > 0 {
+            self.widen(Gap::Line);
+        }
         self.aside_depth += 1;
     }
 
@@ -113,7 +141,22 @@ impl<'a> Output<'a> {
         self.aside_depth = self.aside_depth.saturating_sub(1);
     }
 
+    /// Starts text that is left out if this page has had it, such as the header of each section.
+    pub fn begin_once(&mut self) -> Outcome {
+        let outcome = self.end_part();
+        self.begin_aside();
+        outcome
+    }
+
+    pub fn end_once(&mut self) -> Outcome {
+        if !self.said_once.insert(self.asides.trim().to_owned()) {
+            self.asides.clear();
+        }
+        self.end_part()
+    }
+
     pub fn page(&mut self, number: u32) -> Outcome {
+        self.said_once.clear();
         self.end_part()?;
         self.next_page = Some(number);
         Ok(())
@@ -121,7 +164,7 @@ impl<'a> Output<'a> {
 
     /// Closes what a chapter or a page left open, and sends its text, which a later crash then spares.
     pub fn end_part(&mut self) -> Outcome {
-        (self.aside_depth, self.is_gap_fixed) = (0, false);
+        (self.aside_depth, self.cells, self.is_gap_fixed, self.is_raised) = (0, 0, false, false);
         let outcome = self.gap(Gap::Paragraph);
         self.send_piece();
         outcome
@@ -145,9 +188,12 @@ impl<'a> Output<'a> {
         }
     }
 
-    pub fn warn(&mut self, warning: Warning) {
-        self.has_warning = true;
-        (self.emit)(Event::Warning(warning));
+    pub fn warn(&mut self, mut warning: Warning) {
+        self.warnings += 1;
+        if self.warnings <= MAX_WARNINGS || warning.code == Cause::TooLarge {
+            warning.message.truncate(warning.message.floor_char_boundary(MAX_WARNING_BYTES));
+            (self.emit)(Event::Warning(warning));
+        }
     }
 
     fn widen(&mut self, gap: Gap) {
@@ -155,8 +201,23 @@ impl<'a> Output<'a> {
             if !self.is_gap_fixed {
                 self.gap = self.gap.max(gap);
             }
-        } else if self.asides.ends_with(|letter: char| !letter.is_whitespace()) {
-            self.asides.push_str(gap.as_str());
+        } else {
+            let end = self.asides.trim_end().len();
+            let known = [Gap::Space, Gap::Tab, Gap::Line, Gap::Paragraph];
+            let last = known.into_iter().find(|it| it.as_str() == &self.asides[end..]).unwrap_or_default();
+            if end > 0 && gap > last {
+                self.asides.replace_range(end.., gap.as_str());
+            }
+        }
+    }
+
+    /// What stands before the next text. An empty cell keeps its tab, so that no value changes its column.
+    fn parting(&self) -> Cow<'static, str> {
+        let gap = if self.written > 0 { self.gap.as_str() } else { "" };
+        match self.cells {
+            _ if self.aside_depth > 0 => "".into(),
+            0 | 1 => gap.into(),
+            cells => format!("{gap}{}", "\t".repeat(cells - 1)).into(),
         }
     }
 
@@ -164,20 +225,20 @@ impl<'a> Output<'a> {
         if text.is_empty() {
             return Ok(());
         }
-        let gap = if self.written > 0 && self.aside_depth == 0 { self.gap.as_str() } else { "" };
+        let gap = self.parting();
         let room = self.limit.saturating_sub(self.position() + gap.len() as u64);
         let kept = &text[..text.floor_char_boundary(room.try_into().unwrap_or(usize::MAX))];
         if self.aside_depth > 0 {
             self.asides.push_str(kept);
         } else if !kept.is_empty() {
-            self.piece.push_str(gap);
+            self.piece.push_str(&gap);
             if let Some(number) = self.next_page.take() {
                 self.send_piece();
                 (self.emit)(Event::Page(number));
             }
             self.piece.push_str(kept);
             self.written += (gap.len() + kept.len()) as u64;
-            (self.gap, self.is_gap_fixed) = (Gap::None, false);
+            (self.gap, self.cells, self.is_gap_fixed) = (Gap::None, 0, false);
             self.has_text = self.has_text || !kept.trim().is_empty();
             if self.piece.len() >= PIECE_BYTES {
                 self.send_piece();

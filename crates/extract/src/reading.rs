@@ -25,7 +25,7 @@ pub fn read(request: &Request, limits: Limits, emit: &mut dyn FnMut(Event)) -> i
     if let Err(warning) = outcome.and(output.end_part()) {
         output.warn(warning);
     }
-    if !output.has_text && !output.has_warning {
+    if !output.has_text && output.warnings == 0 {
         output.warn(Warning::new(Cause::NoText, "The file holds no text."));
     }
     Ok(())

@@ -14,6 +14,6 @@ pub const FORMAT: Format =
 fn read(source: &mut Source, output: &mut Output) -> Outcome {
     let head = html::write(&load_text(source, html::declaration, output)?, output)?;
     output.label("title", &head.title);
-    output.label("author", &head.author);
+    output.label("author", &head.authors.join(", "));
     Ok(())
 }

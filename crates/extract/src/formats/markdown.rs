@@ -5,6 +5,7 @@ use pulldown_cmark::{Event, HeadingLevel, Options, Parser, Tag, TagEnd};
 use super::Format;
 use crate::category::Category;
 use crate::decoding::load_text;
+use crate::letters::without_colours;
 use crate::markup::html;
 use crate::output::{Gap, Output};
 use crate::source::Source;
@@ -23,6 +24,7 @@ const OPTIONS: Options = Options::ENABLE_TABLES
 
 fn read(source: &mut Source, output: &mut Output) -> Outcome {
     let markdown = load_text(source, |_| None, output)?;
+    let markdown = without_colours(&markdown);
     let mut events = Parser::new_ext(&markdown, OPTIONS);
     let mut title = None;
     let mut first_heading: Option<String> = None;
@@ -32,14 +34,16 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
             Event::Start(Tag::MetadataBlock(_)) => {
                 let block = text_of_block(&mut events);
                 if output.position() == 0 {
-                    title = field(&block, "title").map(str::to_owned);
-                    output.label("author", field(&block, "author").unwrap_or_default());
+                    title = field(&block, "title");
+                    let author = field(&block, "author").or_else(|| field(&block, "authors"));
+ output.label("author", &author.unwrap_or_default());
                 }
                 write_block(&block, output)?;
             }
             Event::Start(Tag::HtmlBlock) => {
                 output.gap(Gap::Paragraph)?;
-                html::write(&text_of_block(&mut events), output)?;
+                let heading = html::write(&text_of_block(&mut events), output)?.heading;
+                title = title.or((!heading.trim().is_empty()).then_some(heading));
                 output.gap(Gap::Paragraph)?;
             }
             Event::Start(Tag::Heading { level: HeadingLevel::H1, .. }) if title.is_none() => {
@@ -63,7 +67,10 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
             Event::InlineHtml(tag) if html::is_markup(&tag) => drop(html::write(&tag, output)?),
             // Such as the end of Vec<String>, which its writer meant as text.
             Event::InlineHtml(text) => output.words(&text)?,
-            Event::SoftBreak => output.gap(Gap::Space)?,
+            Event::SoftBreak => {
+ first_heading.iter_mut().for_each(|heading| heading.push(' '));
+ output.gap(Gap::Space)?;
+}
             _ => {}
         }
     }
@@ -85,9 +92,27 @@ fn write_block(text: &str, output: &mut Output) -> Outcome {
     output.gap(Gap::Paragraph)
 }
 
-/// The value of `name: value` in YAML, or of `name = value` in TOML, if it is on one line.
-fn field<'a>(front_matter: &'a str, name: &str) -> Option<&'a str> {
-    let value = front_matter.lines().find_map(|line| line.strip_prefix(name)?.trim().strip_prefix([':', '=']))?.trim();
-    let unquoted = ['"', '\''].iter().find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote));
-    unquoted.or((!value.is_empty() && !value.starts_with(['>', '|', '[', '{'])).then_some(value))
+/// The value of `name: value` in YAML, or of `name = value` in TOML. A list is joined by commas.
+fn field(front_matter: &str, name: &str) -> Option<String> {
+    let mut lines = front_matter.lines();
+    let value = lines.find_map(|line| line.strip_prefix(name)?.trim().strip_prefix([':', '=']))?.trim();
+    let below = lines.take_while(|line| line.starts_with([' ', '-'])).map(str::trim);
+    let text = match value.chars().next() {
+        Some('{') => return None,
+        Some('>' | '|') => below.collect::<Vec<_>>().join(" "),
+        Some('[') => listed(value.trim_matches(['[', ']']).split(',')),
+        Some(_) => unquoted(value).to_owned(),
+        None => listed(below.filter_map(|line| {
+            line.trim_start_matches(['-', ' ']).strip_prefix("name:").or_else(|| line.strip_prefix('-'))
+        })),
+    };
+    (!text.is_empty()).then_some(text)
+}
+
+fn listed<'a>(items: impl Iterator<Item = &'a str>) -> String {
+    items.map(|item| unquoted(item.trim())).collect::<Vec<_>>().join(", ")
+}
+
+fn unquoted(value: &str) -> &str {
+    ['"', '\''].iter().find_map(|&quote| value.strip_prefix(quote)?.strip_suffix(quote)).unwrap_or(value)
 }

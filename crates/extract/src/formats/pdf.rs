@@ -9,7 +9,7 @@ use super::Format;
 use crate::category::Category;
 use crate::output::Output;
 use crate::pdf::content::Interpreter;
-use crate::pdf::{layout, strings};
+use crate::pdf::{glyph, layout, strings};
 use crate::markup::xml;
 use crate::source::Source;
 use crate::warning::{Cause, Outcome, Warning};
@@ -43,7 +43,7 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
             damaged.push(number);
         } else if glyphs.is_empty() {
             empty.push(number);
-        } else if unknown * UNMAPPED_SHARE >= glyphs.len() {
+        } else if unknown * UNMAPPED_SHARE >= glyphs.len() || (unknown > 0 && glyph::has_broken_word(&glyphs)) {
             unmapped.push(number);
         }
         output.page(number)?;
@@ -58,7 +58,7 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
     }
     if !unmapped.is_empty() {
         let pages = name_pages(&unmapped);
-        let message = format!("Much of the text on {pages} is left out, since its fonts have no map to Unicode.");
+        let message = format!("Text on {pages} is left out, since its fonts have no map to Unicode.");
         output.warn(Warning::new(Cause::UnmappedText, message));
     }
     if !damaged.is_empty() {

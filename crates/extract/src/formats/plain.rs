@@ -2,11 +2,12 @@
 
 use encoding_rs::Encoding;
 
-use super::Format;
+use super::{Format, json};
 use crate::category::Category;
 use crate::decoding::TextReader;
 use crate::encoding;
 use crate::output::Output;
+use crate::request::essence;
 use crate::source::Source;
 use crate::warning::Outcome;
 
@@ -39,7 +40,16 @@ pub const FORMAT: Format = Format {
 
 fn read(source: &mut Source, output: &mut Output) -> Outcome {
     let media_type = source.media_type;
+    let may_be_json = essence(media_type) == "text/plain" && source.check_loadable().is_ok();
     let mut reader = TextReader::new(source, media_type, declaration)?;
+    let start = reader.next_piece(output)?.unwrap_or_default();
+    // JSON Lines goes by many names, such as `.log`.
+    if may_be_json && json::is_lines(&start) {
+        let mut text = reader.read_all(output)?;
+        text.insert_str(0, &start);
+        return json::write(&text, output);
+    }
+    output.verbatim(&start)?;
     while let Some(piece) = reader.next_piece(output)? {
         output.verbatim(&piece)?;
     }

@@ -12,7 +12,9 @@ use crate::warning::Outcome;
 #[derive(Default)]
 pub struct Head {
     pub title: String,
-    pub author: String,
+    pub authors: Vec<String>,
+    /// The text of the first `h1`.
+    pub heading: String,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,8 +32,8 @@ enum Role {
 
 fn role(name: &str) -> Role {
     match name {
-        "script" | "style" | "iframe" | "noembed" | "noframes" | "noscript" => Role::Raw,
-        "template" | "rt" | "rp" | "annotation" | "annotation-xml" | "metadata" => Role::Unseen,
+        "script" | "style" | "iframe" | "noembed" => Role::Raw,
+        "template" | "rt" | "rp" | "annotation" | "annotation-xml" => Role::Unseen,
         "title" => Role::Title,
         "pre" => Role::Preformatted,
         "address" | "article" | "aside" | "blockquote" | "body" | "center" | "details" | "dialog" | "dl"
@@ -39,7 +41,9 @@ fn role(name: &str) -> Role {
         | "hr" | "main" | "nav" | "ol" | "p" | "section" | "ul" => Role::Parts(Gap::Paragraph),
         "br" | "caption" | "dd" | "div" | "dt" | "figcaption" | "legend" | "li" | "option" | "summary"
         | "textarea" => Role::Parts(Gap::Line),
-        "button" | "img" | "input" | "label" | "select" | "svg" | "text" => Role::Parts(Gap::Space),
+        "button" | "img" | "input" | "label" | "mi" | "mn" | "noscript" | "select" | "svg" | "text" => {
+            Role::Parts(Gap::Space)
+        }
         "a" | "abbr" | "b" | "big" | "cite" | "code" | "del" | "em" | "font" | "i" | "ins" | "kbd"
         | "mark" | "q" | "s" | "samp" | "small" | "span" | "strike" | "strong" | "sub" | "sup" | "tt"
         | "u" | "var" | "wbr" => Role::Parts(Gap::None),
@@ -75,16 +79,17 @@ pub fn write(html: &str, output: &mut Output) -> Outcome<Head> {
     let mut skipped: Option<String> = None;
     let mut svg_depth = 0_usize;
     let mut is_preformatted = false;
-    let mut is_raised = false;
+    let (mut is_after_link, mut is_after_break, mut is_in_heading) = (false, false, false);
     while let Some(Ok(token)) = tokens.next() {
         let (name, start) = match &token {
             Token::StartTag(tag) => (String::from_utf8_lossy(&tag.name), Some(tag)),
             Token::EndTag(tag) => (String::from_utf8_lossy(&tag.name), None),
             Token::String(text) => {
                 let text = String::from_utf8_lossy(text);
-                // A power, or the mark of a footnote, is no part of the number or word before it.
-                if mem::take(&mut is_raised) && text.starts_with(char::is_numeric) {
-                    output.gap(Gap::Space)?;
+                is_after_link = false;
+                is_after_break &= text.trim().is_empty();
+                if is_in_heading && skipped.is_none() {
+                    head.heading.push_str(&text);
                 }
                 match skipped.as_deref() {
                     Some("title") if svg_depth == 0 && head.title.is_empty() => {
@@ -96,14 +101,32 @@ pub fn write(html: &str, output: &mut Output) -> Outcome<Head> {
                 }
                 continue;
             }
+            // To the tokenizer, the CDATA of XHTML is a comment.
+            Token::Comment(comment) if skipped.is_none() => {
+                if let Some(text) = String::from_utf8_lossy(comment).strip_prefix("[CDATA[") {
+                    output.words(text.trim_end_matches("]]"))?;
+                }
+                continue;
+            }
             _ => continue,
         };
         let is_opening = start.is_some_and(|tag| !tag.self_closing);
-        let role = role(&name);
+        let role = match (&*name, start) {
+            ("desc" | "metadata", _) if svg_depth > 0 => Role::Unseen,
+            ("br", Some(_)) if mem::replace(&mut is_after_break, true) => Role::Parts(Gap::Paragraph),
+            // Style sheets part these, and none is applied here.
+            ("a", Some(_)) if is_after_link && !is_preformatted => Role::Parts(Gap::Space),
+            _ if name.contains('-') && role(&name) == Role::Unknown && !is_preformatted => {
+                Role::Parts(Gap::Space)
+            }
+            ("tspan", Some(tag)) if !attribute(tag, "x").is_empty() => Role::Parts(Gap::Space),
+            _ => role(&name),
+        };
         match role {
             Role::Raw if is_opening && name == "script" => tokens.set_state(State::ScriptData),
             Role::Raw if is_opening => tokens.set_state(State::RawText),
             Role::Title if is_opening => tokens.set_state(State::RcData),
+            _ if is_opening && name == "textarea" => tokens.set_state(State::RcData),
             _ => {}
         }
         if let Some(open) = &skipped {
@@ -115,11 +138,14 @@ pub fn write(html: &str, output: &mut Output) -> Outcome<Head> {
             }
             continue;
         }
-        if name == "sup" {
-            is_raised = is_opening;
-        }
-        if name == "svg" {
-            svg_depth = (svg_depth + usize::from(is_opening)).saturating_sub(usize::from(start.is_none()));
+        match (&*name, start) {
+            ("sup", _) => output.is_raised = is_opening,
+            ("a", Some(tag)) if is_opening && is_note_mark(tag) => output.is_raised = true,
+            ("a", None) => (is_after_link, output.is_raised) = (true, false),
+            ("h1", _) => is_in_heading = is_opening && head.heading.trim().is_empty(),
+            ("svg", Some(_)) => svg_depth += usize::from(is_opening),
+            ("svg", None) => svg_depth = svg_depth.saturating_sub(1),
+            _ => {}
         }
         match (role, start) {
             (Role::Raw | Role::Unseen | Role::Title, _) if is_opening => skipped = Some(name.into_owned()),
@@ -130,12 +156,19 @@ pub fn write(html: &str, output: &mut Output) -> Outcome<Head> {
             (Role::Parts(gap), _) => output.gap(gap)?,
             (Role::Table(gap), _) if start.is_some() || gap == Gap::Paragraph => output.divide(gap),
             (_, Some(tag)) if name == "meta" && attribute(tag, "name").eq_ignore_ascii_case("author") => {
-                head.author = attribute(tag, "content");
+                let author = attribute(tag, "content");
+                if !author.trim().is_empty() && head.authors.last() != Some(&author) {
+                    head.authors.push(author);
+                }
             }
             _ => {}
         }
     }
     Ok(head)
+}
+
+fn is_note_mark(link: &StartTag<()>) -> bool {
+    ["epub:type", "role"].iter().any(|name| attribute(link, name).contains("noteref"))
 }
 
 fn attribute(tag: &StartTag<()>, name: &str) -> String {

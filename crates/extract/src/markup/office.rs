@@ -2,6 +2,7 @@
 
 use super::package::{self, Package, carry_on};
 use super::xml::{Node, Step};
+use crate::letters::{in_symbol_font, private_in_symbol_font};
 use crate::output::{Gap, Output};
 use crate::warning::Outcome;
 
@@ -41,21 +42,62 @@ pub fn write_with_linked(package: &mut Package, part: &str, kinds: &[&str], outp
     carry_on(write_part(package, part, output), output)?;
     let links = links(package, part)?;
     for link in kinds.iter().flat_map(|kind| links.iter().filter(move |link| link.kind == *kind)) {
-        carry_on(write_part(package, &link.part, output), output)?;
+        let may_repeat = matches!(&*link.kind, "header" | "footer");
+        if may_repeat {
+            output.begin_once()?;
+        }
+        let outcome = write_part(package, &link.part, output);
+        carry_on(if may_repeat { outcome.and(output.end_once()) } else { outcome }, output)?;
     }
     Ok(())
 }
 
 fn write_part(package: &mut Package, part: &str, output: &mut Output) -> Outcome {
     let mut is_in_text = false;
+    // What the font of the current run makes of a character.
+    let mut shown: Option<fn(char) -> char> = None;
+    let is_symbol = |font: Option<String>| font.as_deref() == Some("Symbol");
     // Where the output stood at the start of each open element that holds its content in two forms.
     let mut alternatives = Vec::new();
     package.walk(part, &mut |node| {
         match node {
-            Node::Start("t" | "text", _) => is_in_text = true,
+            Node::Start("t" | "text" | "v", _) => is_in_text = true,
             Node::End("t" | "text") => is_in_text = false,
-            Node::Text(text) if is_in_text => output.words(text)?,
-            Node::Start("del" | "moveFrom" | "pPr" | "rPr" | "rt" | "tabLst", _) => return Ok(Step::Skip),
+            Node::Text(text) if is_in_text => match shown {
+                Some(shown) => output.words(&text.chars().map(shown).collect::<String>())?,
+                None => output.words(text)?,
+            },
+            Node::Start("del" | "moveFrom" | "pPr" | "rPrChange" | "rt" | "tabLst", _) => {
+                return Ok(Step::Skip);
+            }
+            Node::Start("r", _) | Node::End("r" | "fld") => (shown, output.is_raised) = (None, false),
+            Node::Start("vertAlign", it) => {
+                output.is_raised = it.get("val").as_deref() == Some("superscript")
+            }
+            Node::Start("rPr", it) => {
+                output.is_raised = it.get("baseline").is_some_and(|height| !height.starts_with(['0', '-']))
+            }
+            Node::Start("rFonts", it) if is_symbol(it.get("ascii")) => shown = Some(in_symbol_font),
+            Node::Start("latin", it) if is_symbol(it.get("typeface")) => shown = Some(in_symbol_font),
+            Node::Start("sym", it) if is_symbol(it.get("typeface")) => {
+                shown = shown.or(Some(private_in_symbol_font))
+            }
+            Node::Start("sym", it) if is_symbol(it.get("font")) => {
+                let code = it.get("char").and_then(|code| u32::from_str_radix(&code, 16).ok());
+                let letter = code.and_then(|code| char::from_u32(code | 0xf000)).map(in_symbol_font);
+                output.words(&String::from_iter(letter))?;
+            }
+            // A formula's fractions and powers.
+            Node::Start("num" | "sup", _) | Node::End("den" | "sup") => output.gap(Gap::Space)?,
+            Node::Start("den", _) => output.words("/")?,
+            // A chart's labels are read, and its numbers are not. Each series repeats the categories.
+            Node::Start("numCache" | "numLit" | "numDim", _) => return Ok(Step::Skip),
+            Node::Start("strCache" | "strLit" | "multiLvlStrCache", _) => output.begin_once()?,
+            Node::End("strCache" | "strLit" | "multiLvlStrCache") => output.end_once()?,
+            Node::End("v") => {
+                is_in_text = false;
+                output.gap(Gap::Line)?;
+            }
             Node::Start("fld", field) if field.get("type").as_deref() == Some("slidenum") => {
                 return Ok(Step::Skip);
             }

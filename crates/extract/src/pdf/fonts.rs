@@ -16,6 +16,7 @@ use skrifa::raw::ps::agl;
 use skrifa::{FontRef, MetadataProvider};
 
 use super::glyph::Letter;
+use crate::letters::private_in_symbol_font;
 
 pub struct Fonts<'a> {
     parsed: FontCache<'a>,
@@ -106,6 +107,9 @@ impl<'a> Font<'a> {
         let ways =
             [Self::as_mapped, Self::by_collection, Self::by_glyph_name, Self::by_font_program, Self::by_code];
         let letters = ways.iter().filter(|_| !self.is_unreadable).filter_map(|way| way(self, code));
+        let letters = letters.map(|text| {
+            if self.is_symbol() { text.chars().map(private_in_symbol_font).collect() } else { text }
+        });
         let letter = letters.map(|text| Letter::new(&text)).find(|letter| !letter.text.is_empty());
         let advance = self.parsed.code_advance(code) / f64::from(UNITS_PER_EM);
         Code {
@@ -200,6 +204,16 @@ impl<'a> Font<'a> {
         let is_plain =
             self.is_bare_true_type() && !self.dict.contains_key("ToUnicode") && !self.is_renumbered();
         is_plain.then(|| WINDOWS_1252.decode_without_bom_handling(&[code as u8]).0.into_owned())
+    }
+
+    fn is_symbol(&self) -> bool {
+        let name = self.dict.get::<Name>("BaseFont");
+        name.is_some_and(|name| {
+            matches!(
+                name.as_str().split(['+', ',']).find(|it| it.starts_with("Symbol")),
+                Some("Symbol" | "SymbolMT")
+            )
+        })
     }
 
     fn is_bare_true_type(&self) -> bool {

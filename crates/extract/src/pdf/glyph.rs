@@ -37,6 +37,9 @@ impl Letter {
                 }
                 // Adobe's private codes for old-style figures and small capitals.
                 '\u{f730}'..='\u{f739}' | '\u{f761}'..='\u{f77a}' => text.push(char::from(letter as u8)),
+                // Where Apple's and Microsoft's fonts keep two ligatures.
+                '\u{f001}' => text.push_str("fi"),
+                '\u{f002}' => text.push_str("fl"),
                 '\u{e000}'..='\u{f8ff}' | '\u{fffd}'..='\u{ffff}' | '\u{f0000}'.. => {}
                 // A soft hyphen that is drawn is a hyphen.
                 SOFT_HYPHEN | '\u{2010}' | '\u{2011}' => text.push('-'),
@@ -97,4 +100,20 @@ impl Glyph {
             && (self.baseline - other.baseline).abs() < 0.2 * self.size
             && self.letter.text == other.letter.text
     }
+}
+
+/// Whether a glyph that stands for no known letter is part of a word, as a ligature is and a bullet is not.
+pub fn has_broken_word(glyphs: &[Glyph]) -> bool {
+    let is_small = |glyph: &Glyph| glyph.letter.text.starts_with(char::is_lowercase);
+    let touch = |one: &Glyph, next: &Glyph| {
+        !next.follows_space
+            && (next.left - one.right).abs() < 0.1 * one.size
+            && (next.baseline - one.baseline).abs() < 0.05 * one.size
+    };
+    glyphs.windows(3).any(|three| {
+        three.iter().any(|glyph| glyph.letter.text.is_empty())
+            && three.iter().filter(|glyph| is_small(glyph)).count() == 2
+            && is_small(&three[2])
+            && three.windows(2).all(|pair| touch(&pair[0], &pair[1]))
+    })
 }

@@ -7,7 +7,7 @@ mod bidi;
 mod columns;
 pub mod content;
 mod fonts;
-mod glyph;
+pub mod glyph;
 pub mod layout;
 mod line;
 mod runs;

@@ -97,3 +97,47 @@ fn characters_and_line_ends_may_straddle_two_pieces() {
 fn code_keeps_its_white_space_and_loses_its_nuls() {
     assert_eq!(text("text/x-python", "def f():\n\n\n\treturn  1\0\n\x1a"), "def f():\n\n\n\treturn  1\n");
 }
+
+#[test]
+fn signs_in_western_text_are_not_taken_for_letters() {
+    for sample in [
+        "It’s “fine” – £5",
+        "Rent: £950\nDeposit: £1,200\n",
+        "Add ½ cup at 180°, for ¥300",
+        "Non trovo il file «lettera» nella cartella",
+    ] {
+        assert_eq!(text("text/plain", WINDOWS_1252.encode(sample).0), sample);
+    }
+}
+
+#[test]
+fn the_encodings_of_older_macs_are_known() {
+    let russian = "Моя семья живёт у моря. Вчера вечером мы долго гуляли, и погода была тёплая и тихая.";
+    for (encoding, sample) in [(encoding_rs::MACINTOSH, FRENCH), (encoding_rs::X_MAC_CYRILLIC, russian)] {
+        assert_eq!(text("text/plain", encoding.encode(sample).0), sample);
+    }
+}
+
+#[test]
+fn utf16_needs_neither_a_mark_nor_any_ascii() {
+    for sample in [
+        "Привет",
+        "Спасибо\n",
+        "昨天晚上我们在老城里走了很久。",
+        "会議は明日です。",
+        "このファイルはとても大きいバージョンです",
+    ] {
+        for bytes in unicode_forms(sample) {
+            assert_eq!(text("text/plain", bytes), sample);
+        }
+    }
+    assert_eq!(text("text/plain", "ab\x01cd\x01ef"), "ab cd ef");
+}
+
+#[test]
+fn control_characters_part_words_and_colours_are_dropped() {
+    assert_eq!(
+        text("text/plain", "\x1b[1;31mERROR\x1b[0m: key\x1fvalue\x0c\tend"),
+        "ERROR: key value\x0c\tend"
+    );
+}

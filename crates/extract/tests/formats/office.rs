@@ -133,3 +133,81 @@ fn an_embedded_web_page_is_read_and_another_file_is_named() {
     let extraction = read(DOCX, file);
     assert_eq!((&*extraction.text, causes(&extraction)), ("Body\n\nPage", vec![Cause::Unsupported]));
 }
+
+#[test]
+fn a_raised_figure_is_parted_from_its_neighbours() {
+    for style in ["<w:rPr><w:vertAlign w:val='superscript'/></w:rPr>", "<a:rPr baseline='30000'/>"] {
+        let raised = |text| format!("<w:r>{style}<w:t>{text}</w:t></w:r>");
+        let runs = [
+            run("10"),
+            raised("1"),
+            raised("2"),
+            run(", 1"),
+            raised("st"),
+            run(" "),
+            raised("3"),
+            run("Lab"),
+        ];
+        assert_eq!(text(DOCX, word(&runs.concat())), "10 12, 1st 3 Lab");
+    }
+    let lowered = format!("{}<a:r><a:rPr baseline='-25000'/><a:t>2</a:t></a:r>{}", run("H"), run("O"));
+    assert_eq!(text(DOCX, word(&lowered)), "H2O");
+}
+
+#[test]
+fn the_parts_of_a_formula_stay_apart() {
+    let fraction = format!("<m:f><m:num>{}</m:num><m:den>{}</m:den></m:f>", run("1"), run("2"));
+    let power = format!("<m:sSup><m:e>{}</m:e><m:sup>{}</m:sup></m:sSup>", run("10"), run("3"));
+    assert_eq!(text(DOCX, word(&format!("{}{fraction}{power}", run("4")))), "4 1/2 10 3");
+}
+
+#[test]
+fn letters_of_the_symbol_font_are_read() {
+    let body = format!(
+        "{}<w:r><w:sym w:font='Symbol' w:char='F06D'/><w:sym w:font='Wingdings' w:char='F06D'/></w:r>{}\
+         <w:r><w:rPr><w:rFonts w:ascii='Symbol'/></w:rPr><w:t>\u{f0b1}\u{f061}</w:t></w:r>",
+        run("5 "),
+        run("g "),
+    );
+    assert_eq!(text(DOCX, word(&body)), "5 μg ±α");
+}
+
+#[test]
+fn a_header_that_sections_share_comes_once() {
+    let file = zip(&[
+        ("word/document.xml", &paragraph("Head")),
+        ("word/_rels/document.xml.rels", &links(&[("header", "1"), ("header", "2"), ("header", "3")])),
+        ("word/1", &paragraph("Head")),
+        ("word/2", &paragraph("Annex")),
+        ("word/3", &format!("<w:p>{}{}</w:p>", run("He"), run("ad"))),
+    ]);
+    assert_eq!(text(DOCX, file), "Head\n\nHead\n\nAnnex");
+}
+
+#[test]
+fn a_chart_gives_the_names_of_its_series_and_categories() {
+    let series = |name| {
+        format!(
+            "<c:ser><c:f>Sheet1!A1</c:f><c:strCache><c:v>{name}</c:v></c:strCache><c:strCache><c:v>East</c:v>\
+             <c:v>West</c:v></c:strCache><c:numCache><c:v>0.30000000000000004</c:v></c:numCache></c:ser>"
+        )
+    };
+    let file = zip(&[
+        ("word/document.xml", &paragraph("Body")),
+        ("word/_rels/document.xml.rels", &links(&[("chart", "chart")])),
+        ("word/chart", &(series("Sales") + &series("Costs"))),
+    ]);
+    assert_eq!(text(DOCX, file), "Body\n\nSales\n\nEast\nWest\n\nCosts");
+}
+
+#[test]
+fn warnings_are_bounded_in_number_and_length() {
+    let name = "x".repeat(30_000);
+    let file = zip(&[
+        ("word/document.xml", &paragraph("Body")),
+        ("word/_rels/document.xml.rels", &links(&[("header", &*name); 300])),
+    ]);
+    let warnings = read(DOCX, file).warnings;
+    assert_eq!(warnings.len(), 100);
+    assert!(warnings.iter().all(|warning| warning.message.len() < 11_000));
+}

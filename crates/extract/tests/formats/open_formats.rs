@@ -48,3 +48,31 @@ fn what_is_encrypted_is_reported_and_not_read() {
     let locked = zip(&[("META-INF/manifest.xml", "<m><m:encryption-data/></m>"), ("content.xml", "?")]);
     assert_eq!(causes(&read(ODT, locked)), [Cause::Encrypted]);
 }
+
+#[test]
+fn open_document_glues_and_repeats_nothing() {
+    let content = "<d><style:style style:name='T1'><style:text-properties style:text-position='super 58%'/></style:style>\
+        <style:style style:name='T2'><style:text-properties style:text-position='-33% 58%'/></style:style>\
+        <text:p>10<text:span text:style-name='T1'>3</text:span> H<text:span text:style-name='T2'>2</text:span>O\
+        <draw:frame><text:p>Box<text:note><text:p>Note</text:p></text:note></text:p></draw:frame></text:p></d>";
+    let footer = "<style:footer><text:p>Foot <text:page-number>1</text:page-number></text:p></style:footer>";
+    let extraction = read(ODT, zip(&[("content.xml", content), ("styles.xml", &footer.repeat(2))]));
+    assert_eq!(extraction.text, "10 3 H2O\n\nBox\nNote\n\nFoot");
+}
+
+#[test]
+fn open_document_reads_its_formulas_and_charts() {
+    let file = zip(&[
+        (
+            "META-INF/manifest.xml",
+            "<m><e full-path='content.xml'/><e full-path='A/content.xml'/><e full-path='B/content.xml'/></m>",
+        ),
+        ("content.xml", "<text:p>Body</text:p>"),
+        (
+            "A/content.xml",
+            "<math><mi>x</mi><mo>=</mo><mn>2</mn><annotation encoding='TeX'>x=2</annotation></math>",
+        ),
+        ("B/content.xml", "<chart:title><text:p>Sales</text:p></chart:title>"),
+    ]);
+    assert_eq!(read(ODT, file).text, "Body\n\nx = 2\n\nSales");
+}

@@ -107,3 +107,21 @@ fn a_unicode_map_serves_a_font_whose_program_is_missing() {
     let extras = Extras { font: &font, objects: &[&stream("", map)], ..Extras::default() };
     assert_eq!(read(PDF, pdf_with(&extras, &["BT /G 10 Tf 72 700 Td <010001010102> Tj ET"])).text, "абв");
 }
+
+#[test]
+fn one_unknown_glyph_is_reported_inside_a_word_but_not_as_a_bullet() {
+    let font = named("1/g17");
+    assert_eq!(causes(&shown(&font, r"(The long speci\001cation of it)")), [Cause::UnmappedText]);
+    assert_eq!(causes(&shown(&font, r"(\001 The long specification of it)")), []);
+}
+
+#[test]
+fn private_codes_with_a_known_meaning_are_read() {
+    assert_eq!(text_of_drawn(&["speci\u{f001}cation \u{f002}ag"]), "specification flag");
+    let map = "begincmap 1 begincodespacerange <0000> <ffff> endcodespacerange \
+        2 beginbfchar <0001> <f06d> <0002> <f0b3> endbfchar endcmap";
+    let font = composite("Identity-H/ToUnicode 3 0 R", "Identity")
+        .replace("/BaseFont/A", "/BaseFont/ABCDEF+SymbolMT");
+    let extras = Extras { font: &font, objects: &[&stream("", map)], ..Extras::default() };
+    assert_eq!(read(PDF, pdf_with(&extras, &["BT /G 10 Tf 72 700 Td <00010002> Tj ET"])).text, "μ≥");
+}
