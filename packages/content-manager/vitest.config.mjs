@@ -1,3 +1,4 @@
 import { testConfig } from '../../common/testing/config.mjs';
 
-export default testConfig(import.meta.url);
+// The first test to need the model downloads it.
+export default testConfig(import.meta.url, { main: { testTimeout: 600_000 } });
