@@ -1,7 +1,8 @@
 // Checks of what callers pass. Each returns the value, or throws an error that names it.
 
 import { fileURLToPath } from 'node:url';
-import { outOfRange, wrongType, wrongValue } from './errors.js';
+import { types } from 'node:util';
+import { codedError, outOfRange, wrongType, wrongValue } from './errors.js';
 
 export function string(name: string, value: unknown): string {
   if (typeof value !== 'string') throw wrongType(name, 'a string', value);
@@ -12,6 +13,26 @@ export function path(name: string, value: string | URL): string {
   if (typeof value === 'string') return value;
   if (typeof value?.href !== 'string') throw wrongType(name, 'a string or a file URL', value);
   return fileURLToPath(value.href);
+}
+
+/** Views and buffers of other realms count too. */
+export function isBinary(value: unknown): value is ArrayBufferView | ArrayBufferLike {
+  return ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value);
+}
+
+/** A string as it is, and anything binary as its bytes. */
+export function content(name: string, value: unknown): string | Uint8Array {
+  if (typeof value === 'string') return value;
+  if (!isBinary(value)) throw wrongType(name, 'a string, a Buffer, a typed array or an ArrayBuffer', value);
+  if (types.isUint8Array(value) && value.length > 0) return value;
+  try {
+    return ArrayBuffer.isView(value)
+      ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
+      : new Uint8Array(value, 0, value.byteLength);
+  } catch {
+    // It would pass for empty content, and the caller would think the bytes safe.
+    throw codedError('ERR_INVALID_STATE', `${name} has no bytes, since its buffer was transferred`);
+  }
 }
 
 export function boolean(name: string, value: unknown): boolean {

@@ -1,8 +1,8 @@
 // The checks that all packages have, and those that only the content manager needs.
 
 import { types } from 'node:util';
-import { object, string } from '../../../common/lib/arguments.js';
-import { codedError, outOfRange, wrongType, wrongValue } from '../../../common/lib/errors.js';
+import { content, object, string } from '../../../common/lib/arguments.js';
+import { outOfRange, wrongType, wrongValue } from '../../../common/lib/errors.js';
 import type { BoundingBox, Category, Logger } from '../index.js';
 
 export * from '../../../common/lib/arguments.js';
@@ -80,21 +80,9 @@ export const category: (name: string, value: unknown) => Category = oneOf(
   'BINARY',
 );
 
-/** The bytes of a string or of anything binary, and else nothing. */
-export function bytesOf(name: string, value: unknown): Uint8Array | undefined {
-  if (typeof value === 'string') return Buffer.from(value);
-  try {
-    if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-    return types.isAnyArrayBuffer(value) ? new Uint8Array(value, 0, value.byteLength) : undefined;
-  } catch {
-    throw codedError('ERR_INVALID_STATE', `${name} has no bytes, since its buffer was transferred`);
-  }
-}
-
 export function bytes(name: string, value: unknown): Uint8Array {
-  const found = bytesOf(name, value);
-  if (!found) throw wrongType(name, 'a string or bytes', value);
-  return found;
+  const given = content(name, value);
+  return typeof given === 'string' ? Buffer.from(given) : given;
 }
 
 export function vector(name: string, value: unknown): Float32Array {

@@ -28,10 +28,10 @@ export async function ingestContent(
   content: unknown,
   options?: IngestOptions,
 ): Promise<IngestResult> {
-  const given = check.bytesOf('content', content);
-  if (given) {
+  if (typeof content === 'string' || check.isBinary(content)) {
+    const given = check.bytes('content', content);
     // The ingest may have to wait, and the caller may reuse a small buffer meanwhile.
-    const bytes = given.length <= SLICE && typeof content !== 'string' ? given.slice() : given;
+    const bytes = given.length <= SLICE && typeof content !== 'string' ? new Uint8Array(given) : given;
     const size = bytes.length;
     return ingest(library, { size, send: (draft) => sendBytes(draft, bytes, size) }, options);
   }
@@ -43,7 +43,7 @@ export async function ingestContent(
       options,
     );
   } catch (error) {
-    source.release();
+    source.release(!options?.signal?.aborted);
     throw error;
   }
 }
