@@ -15,6 +15,8 @@ import { logName } from './data.mjs';
 export class Baseline {
   /** @type {Map<string, number>} */
   #numbers = new Map();
+  /** @type {Map<string, Promise<void>>} */
+  #viewTurns = new Map();
   #project;
 
   /** @param {Project} project */
@@ -36,9 +38,13 @@ export class Baseline {
     const event = /** @type {StoredEvent} */ ({ ...input, id: randomUUID(), timestamp, metadata });
     await fs.appendFile(path, `${JSON.stringify(event)}\n`);
     if (this.#project.gitSync) execFileSync('git', ['add', path], { cwd: this.#project.root });
-    const view = await fs.readFile(this.#viewOf(id), 'utf8').then(JSON.parse, () => emptyView(id));
-    await save(this.#viewOf(id), apply(view, event));
-    await this.#index(event);
+    const turn = Promise.resolve(this.#viewTurns.get(id)).then(async () => {
+      const view = await fs.readFile(this.#viewOf(id), 'utf8').then(JSON.parse, () => emptyView(id));
+      await save(this.#viewOf(id), apply(view, event));
+      await this.#index(event);
+    });
+    this.#viewTurns.set(id, turn);
+    await turn;
   }
 
   /** @type {(id: string) => Promise<StoredEvent[]>} */

@@ -68,28 +68,39 @@ function row(label, { baseline, ...others }, calls = 1) {
   return [label, duration(baseline?.wall, calls), ...cells];
 }
 
+const LOADS = [
+  { label: 'One at a time', lanes: 1, resources: 16, perResource: { plain: 10, withGit: 2 } },
+  { label: '64 in flight on 64 resources', lanes: 64, resources: 64, perResource: { plain: 10, withGit: 2 } },
+  { label: '64 in flight on one resource', lanes: 64, resources: 1, perResource: { plain: 64, withGit: 64 } },
+];
+
 /** @type {(settings: Settings) => Promise<void>} */
 export async function appends({ folder, isQuick }) {
   const rows = [];
   for (const usesGit of [false, true]) {
-    for (const lanes of [1, 64]) {
+    for (const { label, lanes, resources, perResource } of LOADS) {
       const contenders = contendersIn(folder, usesGit);
-      const [perResource, resources] = [isQuick ? 1 : usesGit ? 2 : 10, lanes === 1 ? 16 : lanes];
+      const steps = isQuick ? 2 : usesGit ? perResource.withGit : perResource.plain;
+      const count = isQuick ? Math.min(resources, 2) : resources;
+      // Otherwise a resource's appends follow one another.
+      const lanesEach = Math.ceil(lanes / resources);
       let round = 0;
       const prepare = async () => {
-        const ids = resourceIds(isQuick ? 4 : resources, String(round++));
+        const ids = resourceIds(count, String(round++));
         for (const it of Object.values(contenders))
           await inFlight(64, ids, (id) => it.appendEvent(creation(id)));
-        return workFor(contenders, (contender) => async () => {
-          await inFlight(lanes, ids, async (id) => {
-            for (let step = 0; step < perResource; step++) await contender.appendEvent(marking(id));
-          });
-          return () => Promise.all(ids.map((id) => checkView(contender, id, 1 + perResource)));
+        return workFor(contenders, (contender) => {
+          const streams = ids.map((id) => Array.from({ length: steps }, () => marking(id)));
+          return async () => {
+            await inFlight(lanes, streams, (all) =>
+              inFlight(lanesEach, all, (it) => contender.appendEvent(it)),
+            );
+            return () => Promise.all(ids.map((id) => checkView(contender, id, 1 + steps)));
+          };
         });
       };
-      const label = `${lanes === 1 ? 'One at a time' : '64 in flight'}${usesGit ? ', with git' : ''}`;
       const timings = await compare(isQuick ? 1 : usesGit ? 5 : 9, prepare, settleDisk);
-      rows.push(row(label, timings, perResource * (isQuick ? 4 : resources)));
+      rows.push(row(`${label}${usesGit ? ', with git' : ''}`, timings, steps * count));
     }
   }
   printTable('Appends', APPEND_COLUMNS, rows);
@@ -99,7 +110,8 @@ export async function appends({ folder, isQuick }) {
 export async function largeView({ folder, isQuick }) {
   const rows = [];
   const calls = 5;
-  for (const annotations of isQuick ? [50] : [1000, 5000]) {
+  for (const size of [1000, 5000]) {
+    const annotations = isQuick ? 20 : size;
     const contenders = contendersIn(folder);
     for (const contender of Object.values(contenders)) {
       writeLogs(contender.project, ['large'], annotations + 1);
@@ -114,7 +126,7 @@ export async function largeView({ folder, isQuick }) {
       });
     };
     const timings = await compare(isQuick ? 1 : 7, prepare, settleDisk);
-    rows.push(row(`${annotations.toLocaleString('en')} annotations`, timings, calls));
+    rows.push(row(`To a view of ${size.toLocaleString('en')} annotations`, timings, calls));
   }
   printTable('One append to a large view', APPEND_COLUMNS, rows);
 }
@@ -135,7 +147,7 @@ export async function rebuilds({ folder, isQuick }) {
         };
       });
     const timings = await compare(isQuick ? 1 : 3, prepare, settleDisk);
-    rows.push(row(isWiped ? 'rebuildAll, from nothing' : 'rebuildAll, nothing changed', timings));
+    rows.push(row(isWiped ? '`rebuildAll`, from nothing' : '`rebuildAll`, nothing changed', timings));
   }
   printTable(`rebuildAll of ${ids.length.toLocaleString('en')} resources`, COLUMNS, rows);
 }
@@ -148,5 +160,5 @@ export async function reads({ folder, isQuick }) {
   const prepare = () =>
     workFor(contenders, (it) => async () => check('Events', (await it.getEvents('long')).length, length));
   const timings = await compare(isQuick ? 1 : 21, prepare);
-  printTable('getEvents', COLUMNS, [row(`${length.toLocaleString('en')} events`, timings)]);
+  printTable('getEvents', COLUMNS, [row('`getEvents` of 5,000', timings)]);
 }

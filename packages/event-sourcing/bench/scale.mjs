@@ -32,9 +32,9 @@ export async function scale({ folder, isQuick }) {
     ];
   });
   const labels = [
-    `getEvents of ${events.toLocaleString('en')}`,
-    `Append to a view of ${events.toLocaleString('en')}`,
-    `rebuildAll of ${resources.toLocaleString('en')}, from nothing`,
+    'Read 5,000 events',
+    'Append to a view of 5,000',
+    'Rebuild 2,000 resources from nothing',
     'The same with nothing changed',
   ];
   const rows = labels.map((label, index) => {
