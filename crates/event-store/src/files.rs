@@ -1,6 +1,6 @@
 //! Whole files of JSON: the views and the indexes.
 
-use std::fs::{self, Metadata};
+use std::fs::{self, File, Metadata};
 use std::io::Read;
 use std::path::Path;
 
@@ -65,6 +65,15 @@ pub fn publish(path: &Path, bytes: &[u8], durability: Durability) -> Result<()> 
     let mut file = folder.temp_file(path)?;
     file.write(bytes)?;
     folder.publish(&mut file, path)
+}
+
+/// Makes the file durable, or its absence.
+pub(crate) fn flush(path: &Path) -> Result<()> {
+    // Windows flushes only what is open for writing.
+    if let Some(file) = File::options().append(true).open(path).during("open", path).if_present()? {
+        os::flush_file(&file).during("fsync", path)?;
+    }
+    Folder::open_unlocked(folder_of(path), Durability::Full).if_present()?.map_or(Ok(()), Folder::flush)
 }
 
 pub(crate) fn remove(path: &Path) -> Result<()> {

@@ -17,7 +17,7 @@ mod summary;
 mod uri_index;
 mod view_files;
 
-pub use advance::{Appended, Prepared};
+pub use advance::{Appended, Prepared, Saved};
 pub use append::Written;
 pub use draft::{Draft, check_event, parse_event};
 pub use logs::Logs;

@@ -34,49 +34,46 @@ pub struct Complaint {
 
 impl Rebuild<'_> {
     pub fn run(&self) -> Result<Vec<Complaint>> {
-        let before = memo::load(&self.views.state_folder);
+        let memo_bytes = Memo::read(&self.views.state_folder);
+        let memo = Memo::parse(&memo_bytes);
         let ids = self.logs.ids()?.into_iter().filter(|id| id != SYSTEM_LOG);
         let parts = parallel::fold(ids, workers(), |(notes, complaints): &mut (Vec<_>, Vec<_>), id| {
             let mut warnings = Vec::new();
-            let outcome = self.one(&id, before.get(&id), &mut warnings);
+            let outcome = self.one(&id, &memo, &mut warnings);
             let complaint = |message, code| Complaint { resource_id: id.clone(), message, code };
             // A stream with a flaw gets no note, so that each rebuild tells of it.
             let is_flawless = warnings.is_empty();
             complaints.extend(warnings.into_iter().map(|message| complaint(message, None)));
             match outcome {
-                Ok(note) => notes.extend(note.filter(|_| is_flawless).map(|note| (id, note))),
+                Ok(note) => notes.extend(note.filter(|_| is_flawless)),
                 Err(error) => complaints.push(complaint(error.message, Some(error.code))),
             }
             Ok(())
         })?;
         let (notes, complaints): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-        let after = Memo::from_iter(notes.into_iter().flatten());
-        if after != before {
-            memo::save(&self.views.state_folder, &after);
-        }
+        memo.replace(&self.views.state_folder, notes.into_iter().flatten().collect());
         Ok(complaints.into_iter().flatten().collect())
     }
 
-    fn one(&self, id: &str, note: Option<&Note>, warnings: &mut Vec<String>) -> Result<Option<Note>> {
+    fn one<'m>(&self, id: &str, memo: &Memo<'m>, warnings: &mut Vec<String>) -> Result<Option<Note<'m>>> {
         let id = Name::of_resource(id.to_owned())?;
-        match note {
-            Some(note) if self.still_holds(&id, note).unwrap_or(false) => Ok(Some(note.clone())),
-            _ => self.build(&id, warnings),
-        }
+        self.note_that_holds(&id, memo).map_or_else(|| self.build(&id, warnings), |note| Ok(Some(note)))
     }
 
-    fn still_holds(&self, id: &Name, note: &Note) -> Result<bool> {
-        for (uri, is_held) in &note.uris {
-            if (self.index.holder_of(uri)?.as_deref() == Some(id.as_str())) != *is_held {
-                return Ok(false);
-            }
+    fn note_that_holds<'m>(&self, id: &Name, memo: &Memo<'m>) -> Option<Note<'m>> {
+        if memo.is_empty() {
+            return None;
         }
-        let stamps = memo::stamps_of(&log_files(&self.logs.folder_of(id)?)?)?;
-        let view = files::read_bytes(&self.views.path_of(id))?;
-        Ok(view.is_some_and(|view| memo::fingerprint(self.logs.release, &stamps, &view) == note.fingerprint))
+        let stamps = memo::stamps_of(&log_files(&self.logs.folder_of(id).ok()?).ok()?).ok()?;
+        let view = files::read_bytes(&self.views.path_of(id)).ok()??;
+        let (note, claims) = memo.find(memo::fingerprint(self.logs.release, id.as_str(), &stamps, &view))?;
+        let is_right = |(uri, is_held): &(String, bool)| {
+            self.index.holder_of(uri).is_ok_and(|holder| (holder.as_deref() == Some(id.as_str())) == *is_held)
+        };
+        claims.iter().all(is_right).then_some(note)
     }
 
-    fn build(&self, id: &Name, warnings: &mut Vec<String>) -> Result<Option<Note>> {
+    fn build<'m>(&self, id: &Name, warnings: &mut Vec<String>) -> Result<Option<Note<'m>>> {
         let release = self.logs.release;
         // It is locked before the log is read, or an append in between would be overwritten.
         let file = self.views.lock(id)?;
@@ -90,17 +87,18 @@ impl Rebuild<'_> {
         }
         let history = in_sequence(&events);
         let view = View::build(id.as_str(), &history, release, warnings).to_bytes();
-        match files::read_bytes(&file.path) {
-            Ok(Some(saved)) if saved == view => {}
-            Ok(None) => file.write(&view)?,
-            _ => {
-                files::sweep(file.folder());
-                file.write(&view)?;
-            }
+        let mut uris = Uris::of(history, release);
+        let saved = files::read_bytes(&file.path);
+        let is_right = matches!(&saved, Ok(Some(saved)) if *saved == view);
+        if !is_right && !matches!(saved, Ok(None)) {
+            uris.leave_unless_known(file.read().ok().flatten().and_then(|mut it| it.storage_uri()));
         }
-        let uris = Uris::of(history, release);
-        self.index.settle(id.as_str(), &uris, self.logs, Tie::Holder)?;
-        let uris = uris.0.into_iter().map(|(uri, claim)| (uri, claim.is_some())).collect();
-        Ok(Some(Note { fingerprint: memo::fingerprint(release, &stamps, &view), uris }))
+        // Neither is left undone because the other has failed.
+        let settled = self.index.settle(id.as_str(), &uris, self.logs, |_| Tie::Holder);
+        if !is_right {
+            file.write(&view)?;
+        }
+        settled?;
+        Ok(memo::note(memo::fingerprint(release, id.as_str(), &stamps, &view), uris))
     }
 }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use semiont_disk::error::Result;
 use semiont_disk::lock::FolderLock;
 use semiont_disk::paths::folder_of;
+use semiont_disk::publish::Durability;
 use semiont_events::{Object, json};
 use semiont_store::checksum::Checksum;
 use semiont_views::{Uris, in_sequence, indent};
@@ -65,18 +66,27 @@ impl UriIndex {
     }
 
     /// For the URIs of past events. Another resource keeps one that it claimed later.
-    pub(crate) fn settle(&self, id: &str, uris: &Uris, logs: &Logs, tie: Tie) -> Result<()> {
+    pub(crate) fn settle(&self, id: &str, uris: &Uris, logs: &Logs, tie: impl Fn(&str) -> Tie) -> Result<()> {
         uris.0.iter().try_for_each(|(uri, claim)| match claim {
             None => self.release(uri, id),
             Some(time) => self.write_if(uri, id, || {
                 Ok(match self.holder_of(uri)? {
                     Some(holder) if holder == id => false,
-                    Some(holder) => claim_of(holder, uri, logs)
-                        .is_none_or(|theirs| *time > theirs || (*time == theirs && tie == Tie::Claimant)),
+                    Some(holder) => claim_of(holder, uri, logs).is_none_or(|theirs| {
+                        *time > theirs || (*time == theirs && tie(uri) == Tie::Claimant)
+                    }),
                     None => true,
                 })
             }),
         })
+    }
+
+    /// Flushes these entries if no rebuild would bring them back after a power cut.
+    pub(crate) fn keep(&self, uris: &Uris, logs: &Logs) -> Result<()> {
+        if logs.durability == Durability::Relaxed || logs.release.rebuilds_at_start() {
+            return Ok(());
+        }
+        uris.0.keys().try_for_each(|uri| files::flush(&self.path_of(uri)))
     }
 
     fn write_if(&self, uri: &str, id: &str, is_due: impl FnOnce() -> Result<bool>) -> Result<()> {

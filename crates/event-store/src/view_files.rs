@@ -53,10 +53,13 @@ impl ViewFiles {
         self.lock(id)?.write(json.as_bytes())
     }
 
-    /// Leaves alone a view that an append has saved since the caller found none.
-    pub fn save_if_missing(&self, id: &Name, json: &str) -> Result<()> {
+    /// Saves only if the file still has the text `seen`, or without that still holds no view. An
+    /// append that came in between knows more than the caller.
+    pub fn save_unless_changed(&self, id: &Name, json: &str, seen: Option<&str>) -> Result<bool> {
         let file = self.lock(id)?;
-        if file.load()?.is_some() { Ok(()) } else { file.write(json.as_bytes()) }
+        let text = files::read_text(&file.path)?;
+        let is_unchanged = text.as_deref().filter(|it| seen.is_some() || View::parse(it).is_some()) == seen;
+        if is_unchanged { file.write(json.as_bytes()).map(|()| true) } else { Ok(false) }
     }
 
     pub fn remove(&self, id: &Name) -> Result<()> {
@@ -74,13 +77,14 @@ impl ViewFiles {
 }
 
 impl ViewFile {
+    /// The view that an append of this process has written, if the file is still that one.
+    pub fn remembered(&self) -> Result<Option<View>> {
+        let Some((stamp, view)) = WRITTEN.take(&self.path) else { return Ok(None) };
+        Ok((Stamp::at(&self.path).if_present()? == Some(stamp)).then_some(view))
+    }
+
     /// Nothing if it is missing or no view.
-    pub fn load(&self) -> Result<Option<View>> {
-        if let Some((stamp, view)) = WRITTEN.take(&self.path)
-            && Stamp::at(&self.path).if_present()? == Some(stamp)
-        {
-            return Ok(Some(view));
-        }
+    pub fn read(&self) -> Result<Option<View>> {
         // A writer that was killed is one reason why it is not as we left it.
         files::sweep(self.folder());
         Ok(files::read_text(&self.path)?.as_deref().and_then(View::parse))
@@ -116,7 +120,7 @@ impl ViewFile {
         files::replace(&self.path, bytes)
     }
 
-    pub fn folder(&self) -> &Path {
+    fn folder(&self) -> &Path {
         folder_of(&self.path)
     }
 }

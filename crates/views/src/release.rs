@@ -17,6 +17,11 @@ impl Release {
         self.0 <= [0, 5, 6]
     }
 
+    /// The backend runs `rebuildAll` whenever it starts.
+    pub fn rebuilds_at_start(self) -> bool {
+        self.0 >= [0, 4, 15]
+    }
+
     pub(crate) fn has_creation_method(self) -> bool {
         self.0 <= [0, 5, 3]
     }

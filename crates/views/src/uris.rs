@@ -31,4 +31,12 @@ impl Uris {
         }
         Self(uris)
     }
+
+    /// Counts the URI of an outdated view as left, unless the events know of it. Git may have taken
+    /// away the event that claimed it.
+    pub fn leave_unless_known(&mut self, uri: Option<String>) {
+        if let Some(uri) = uri {
+            self.0.entry(uri).or_default();
+        }
+    }
 }

@@ -1,13 +1,13 @@
 //! A resource's view, and what each change does to it.
 
-use semiont_events::json::quote;
+use semiont_events::json::{decode, quote};
 use semiont_events::{Event, Object};
 
 use crate::agent::agent_of;
 use crate::change::Change;
 use crate::node::{Members, Node};
 use crate::release::Release;
-use crate::value::{are_same, given, object_of};
+use crate::value::{are_same, given, is_string, object_of};
 
 /// Both `resource` and `annotations` are objects, and the second holds the list of annotations.
 pub struct View(Members);
@@ -56,6 +56,11 @@ impl View {
     /// How many events it holds.
     pub fn version(&mut self) -> Option<usize> {
         self.part("annotations").text("version")?.parse().ok()
+    }
+
+    /// As `Uris` spells it.
+    pub fn storage_uri(&mut self) -> Option<String> {
+        self.part("resource").text("storageUri").filter(|it| is_string(it)).map(|it| quote(decode(it)))
     }
 
     pub fn was_updated_at(&mut self, timestamp: Option<&str>) -> bool {

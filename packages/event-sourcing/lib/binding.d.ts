@@ -10,8 +10,8 @@ export declare class Logs {
   constructor(config: LogsConfig)
   folderOf(id: string): string
   /**
-   * It may write only the first few. With `folders`, it tries to make the first one's view during
-   * the flush. If that fails, the caller's own attempt tells why.
+   * It may write only the first few. With `folders`, it tries to make the first one's view
+   * too. If that fails, the caller's own attempt tells why.
    */
   append(id: string, drafts: Array<Draft>, folders?: ViewFolders | undefined | null): Promised<Json<Batch>>
   initialize(id: string): Promised<Start>
@@ -87,7 +87,8 @@ export declare function removeView(state: string, id: string): Promised<undefine
 
 export declare function saveView(state: string, id: string, view: string): Promised<undefined>
 
-export declare function saveViewIfMissing(state: string, id: string, view: string): Promised<undefined>
+/** Whether it was saved. */
+export declare function saveViewUnlessChanged(state: string, id: string, view: string, seen?: string | undefined | null): Promised<boolean>
 
 /** `ab/cd`. */
 export declare function spellShard(number: number): string
@@ -122,6 +123,8 @@ export declare function version(): string
 export interface ViewFolders {
   state: string
   projections: string
+  /** No other append is under way, so a processor is free during the flush. */
+  isAlone: boolean
 }
 
 export declare function writeUriEntry(projections: string, uri: string, id: string): Promised<undefined>

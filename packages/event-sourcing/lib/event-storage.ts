@@ -78,7 +78,7 @@ export class EventStorage implements api.EventStorage {
     return callNow(() => this.logs().folderOf(resourceId(id)));
   }
 
-  /** With `folders`, which only an event store gives, the view may be made during the flush. */
+  /** With `folders`, which only an event store gives, the event must suit its view, which may be made too. */
   async appendEvent(
     input: api.EventInput,
     id: string,
@@ -91,7 +91,7 @@ export class EventStorage implements api.EventStorage {
     // A stored event that is appended again would otherwise have the key twice.
     if (flat && 'metadata' in event) delete event.metadata;
     const draft = {
-      event: checkedJson(event),
+      event: checkedJson(event, folders && this.release),
       timestamp: `"${timestamp}"`,
       correlationId: correlationOf(options),
     };

@@ -54,9 +54,11 @@ export class EventStore implements api.EventStore {
   }
 
   async appendEvent(event: api.EventInput, options?: api.AppendOptions): Promise<api.StoredEvent> {
-    const id = this.checkedStreamOf(event);
-    // In a crowd, other appends keep the processor busy during a flush.
-    const folders = id !== SYSTEM_STREAM && this.chains.size === 0 && this.stockFolders();
+    const fields = fieldsToLog(event);
+    const id = resourceId(fields.resourceId ?? '') || SYSTEM_STREAM;
+    // Behind another event of its stream, the view has to wait until that one is published.
+    const folders = id !== SYSTEM_STREAM && !this.chains.has(id) && this.stockFolders();
+    if (!folders) this.checkApplicable(fields, id);
     const appending = folders
       ? this.log.storage.appendEvent(event, id, options, folders)
       : this.log.append(event, id, options);
@@ -76,17 +78,15 @@ export class EventStore implements api.EventStore {
     if (!(isStockLog(log) && isStockStorage(log.storage))) return undefined;
     if (!(isStockManager(views) && isStockMaterializer(views.materializer))) return undefined;
     const { storage, projectionsDir } = views.materializer.builder;
-    return isStockViewStorage(storage) ? { state: storage.stateDir, projections: projectionsDir } : undefined;
+    if (!isStockViewStorage(storage)) return undefined;
+    return { state: storage.stateDir, projections: projectionsDir, isAlone: this.chains.size === 0 };
   }
 
   /** Refuses an event that its view or index could not apply. */
-  private checkedStreamOf(event: api.EventInput): string {
-    const fields = fieldsToLog(event);
-    const id = resourceId(fields.resourceId ?? '') || SYSTEM_STREAM;
+  private checkApplicable(fields: Record<string, unknown>, id: string): void {
     const list = id === SYSTEM_STREAM && listOf(fields.type);
     if (list) checkItem(list, itemIn(list, fields.payload));
     if (id !== SYSTEM_STREAM) checkedJson(fields, this.release);
-    return id;
   }
 
   private materialize(id: string, stored: api.StoredEvent): Promise<void> {

@@ -9,7 +9,7 @@ import { itemsIn, SYSTEM_LISTS, type SystemList } from './system-lists.js';
 import { underLock } from './turns.js';
 
 export class SystemIndex {
-  /** The system stream, from which a damaged file is made again. An event store sets it. */
+  /** The system stream, from which a damaged or missing file is made again. An event store sets it. */
   history: () => Promise<readonly EventLike[]> = async () => [];
   private readonly folder: string;
 
@@ -27,10 +27,12 @@ export class SystemIndex {
     const path = join(this.folder, list.file);
     return underLock(this.folder, async () => {
       const text = (await call(() => native().readText(path))) ?? null;
-      const parsed = text === null ? { [list.key]: [] } : parseOrNull(text);
+      const parsed = text === null ? null : parseOrNull(text);
       const saved = isObject(parsed) && Array.isArray(parsed[list.key]) ? parsed : undefined;
-      if (!saved) this.logger?.warn('An index is damaged, and is made again', { path });
-      const before = (saved?.[list.key] as unknown[]) ?? itemsIn(list, await history()).filter(list.accepts);
+      if (!saved && text !== null) this.logger?.warn('An index is damaged, and is made again', { path });
+      const before =
+        (saved?.[list.key] as unknown[]) ??
+        list.add([], itemsIn(list, await history()).filter(list.accepts), this.release);
       const next = JSON.stringify({ ...saved, [list.key]: list.add(before, items, this.release) }, null, 2);
       // It is flushed, since what the host has put in it is in no log.
       if (next !== text) await call(() => native().publishText(path, next, this.isDurable));

@@ -15,7 +15,7 @@ use semiont_bridge::call::{self, Json, Promised};
 use semiont_bridge::pool::Pool;
 use semiont_disk::error::Result;
 use semiont_event_store::names::Name;
-use semiont_event_store::{self as store, Appended, UriIndex, ViewFiles, Written};
+use semiont_event_store::{self as store, Appended, Prepared, UriIndex, ViewFiles, Written};
 use semiont_views::Release;
 
 #[napi(object, object_to_js = false)]
@@ -40,6 +40,23 @@ pub struct Draft {
 pub struct ViewFolders {
     pub state: String,
     pub projections: String,
+    /// No other append is under way, so a processor is free during the flush.
+    pub is_alone: bool,
+}
+
+impl ViewFolders {
+    /// The function that it gives may block, and gives nothing after any failure.
+    fn prepare(&self, event: Appended, release: Release) -> Box<dyn FnOnce() -> Option<Prepared>> {
+        let (views, index) = (ViewFiles::new(&self.state), UriIndex::new(&self.projections));
+        let work = AssertUnwindSafe(move || event.prepare(&views, &index, release));
+        let work = move || panic::catch_unwind(work).ok()?.ok()?;
+        if !self.is_alone {
+            return Box::new(work);
+        }
+        let (sender, receiver) = mpsc::channel();
+        VIEWS.run(move || drop(sender.send(work())));
+        Box::new(move || receiver.recv().ok()?)
+    }
 }
 
 #[derive(Serialize)]
@@ -88,8 +105,8 @@ impl Logs {
         call::now(env, || Ok(text_of(&self.inner.folder_of(&Name::of_resource(id)?)?)))
     }
 
-    /// It may write only the first few. With `folders`, it tries to make the first one's view during
-    /// the flush. If that fails, the caller's own attempt tells why.
+    /// It may write only the first few. With `folders`, it tries to make the first one's view
+    /// too. If that fails, the caller's own attempt tells why.
     #[napi]
     pub fn append<'env>(
         &self,
@@ -102,17 +119,12 @@ impl Logs {
             |Draft { event, timestamp, correlation_id }| store::Draft { event, timestamp, correlation_id };
         let drafts: Vec<_> = drafts.into_iter().map(convert).collect();
         self.on_stream(env, &APPENDS, id, move |logs, id| {
-            let ((sender, receiver), release) = (mpsc::channel(), logs.release);
-            let (views, index) =
-                folders.map(|it| (ViewFiles::new(it.state), UriIndex::new(it.projections))).unzip();
-            let foresee = views.map(move |views| {
-                move |event: Appended| {
-                    let prepare = AssertUnwindSafe(move || event.prepare(&views, release));
-                    VIEWS.run(move || drop(sender.send(panic::catch_unwind(prepare))));
-                }
-            });
+            let mut view = None;
+            let foresee = folders.as_ref().map(|it| |event| view = Some(it.prepare(event, logs.release)));
             let (file, written) = logs.append(id, &drafts, foresee)?;
-            let warnings = index.and_then(|index| receiver.recv().ok()?.ok()?.ok()??.commit(&index).ok());
+            let warnings = view
+                .zip(folders)
+                .and_then(|(view, folders)| view()?.commit(logs, &UriIndex::new(folders.projections)).ok());
             call::json(&Batch { file: text_of(&file), written, warnings })
         })
     }

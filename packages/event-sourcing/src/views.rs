@@ -11,7 +11,7 @@ use crate::pools::{JOBS, READS, VIEWS};
 use semiont_bridge::call::{self, Json, Promised};
 use semiont_disk::error::Result;
 use semiont_event_store::names::Name;
-use semiont_event_store::{Appended, Complaint, Rebuild, UriIndex, ViewFiles, files, parse_event};
+use semiont_event_store::{Appended, Complaint, Rebuild, Saved, UriIndex, ViewFiles, files, parse_event};
 use semiont_views::{Release, Uris, View, in_sequence};
 
 /// An event that was just appended, and its place in its stream.
@@ -65,9 +65,18 @@ pub fn save_view(env: &Env, state: String, id: String, view: String) -> Promised
     call::spawn(env, &VIEWS, move || ViewFiles::new(state).save(&Name::of_resource(id)?, &view))
 }
 
+/// Whether it was saved.
 #[napi]
-pub fn save_view_if_missing(env: &Env, state: String, id: String, view: String) -> Promised<'_, ()> {
-    call::spawn(env, &VIEWS, move || ViewFiles::new(state).save_if_missing(&Name::of_resource(id)?, &view))
+pub fn save_view_unless_changed(
+    env: &Env,
+    state: String,
+    id: String,
+    view: String,
+    seen: Option<String>,
+) -> Promised<'_, bool> {
+    call::spawn(env, &VIEWS, move || {
+        ViewFiles::new(state).save_unless_changed(&Name::of_resource(id)?, &view, seen.as_deref())
+    })
 }
 
 #[napi]
@@ -132,12 +141,10 @@ pub fn advance_view<'env>(
 ) -> Promised<'env, Made> {
     let logs = Arc::clone(&logs.inner);
     call::spawn(env, &VIEWS, move || {
-        let (saved, mut view) = (saved.as_deref().and_then(View::parse), String::new());
-        let warnings = step.checked()?.advance(&logs, &UriIndex::new(projections), saved, |made| {
-            view = text_of(made);
-            Ok(())
-        })?;
-        Ok(Made { view, warnings, uris: None })
+        let index = UriIndex::new(projections);
+        let saved = Saved::checked(saved.as_deref().and_then(View::parse), &index);
+        let (view, warnings) = step.checked()?.advance(&logs, &index, saved)?;
+        Ok(Made { view: text_of(view), warnings, uris: None })
     })
 }
 

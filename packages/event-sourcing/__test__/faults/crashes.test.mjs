@@ -22,7 +22,16 @@ import {
   rebuild,
   viewPath,
 } from '../support/project.mjs';
-import { api, marked, openStore, projectAt, seededRandom, times } from '../support/workload.mjs';
+import {
+  api,
+  created,
+  marked,
+  moved,
+  openStore,
+  projectAt,
+  seededRandom,
+  times,
+} from '../support/workload.mjs';
 
 const STREAMS = ['one', 'two', 'three'];
 const version = '0.4.16';
@@ -126,6 +135,17 @@ describe.each(['ext4', 'xfs', 'btrfs'])('a power cut on %s', (type) => {
         await expectRebuildToChangeNothing(project, { version });
       });
     }
+  });
+
+  test('keeps the URI index up to 0.4.14, whose backends never rebuild it', async () => {
+    const disk = mountDisk(type);
+    const store = openStore(projectAt(join(disk.folder, 'project')), { version: '0.4.14' });
+    await store.appendEvent(created('doc', { storageUri: 'file://a' }));
+    await store.appendEvent(moved('doc', 'file://a', 'file://b'));
+    await disk.cutPower()(async (folder) => {
+      const entries = await api.listStorageUriEntries(projectAt(join(folder, 'project')).projectionsDir);
+      expect(entries).toEqual([{ uri: 'file://b', resourceId: 'doc' }]);
+    });
   });
 
   test('does lose events in relaxed mode', async () => {
