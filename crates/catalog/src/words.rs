@@ -59,10 +59,42 @@ fn fold(text: &str) -> String {
         let is_hebrew_point = matches!(letter, '\u{0591}'..='\u{05C7}') && is_combining_mark(*letter);
         is_hebrew_point
             || matches!(letter, '\u{00AD}' | '\u{0300}'..='\u{036F}' | '\u{0640}' | '\u{064B}'..='\u{065F}'
-                | '\u{200C}'..='\u{200F}' | '\u{2060}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}')
+                | '\u{200C}'..='\u{200F}' | '\u{2060}' | '\u{FE00}'..='\u{FE0F}' | '\u{FEFF}'
+                | '\u{E0100}'..='\u{E01EF}')
     };
-    let letters = text.nfkd().flat_map(char::to_lowercase).filter(|letter| !is_optional(letter));
-    letters.nfc().collect::<String>().replace('ß', "ss").replace('ς', "σ").replace('œ', "oe")
+    // Some signs decompose into letters, and "Acme™" must not become "acmetm".
+    let parted = text.chars().flat_map(|letter| {
+        let is_sign = !letter.is_alphanumeric() && letter.nfkd().any(|part| part.is_ascii_alphanumeric());
+        let gap = is_sign.then_some(' ');
+        [gap, Some(letter), gap].into_iter().flatten()
+    });
+    let letters = parted.nfkd().flat_map(char::to_lowercase).filter(|letter| !is_optional(letter));
+    let mut folded = String::with_capacity(text.len());
+    for letter in letters.nfc() {
+        match plain_spelling(letter) {
+            Some(plain) => folded.push_str(plain),
+            None => folded.push(letter),
+        }
+    }
+    folded
+}
+
+/// For the letters that Unicode does not decompose.
+fn plain_spelling(letter: char) -> Option<&'static str> {
+    Some(match letter {
+        'ß' => "ss",
+        'æ' => "ae",
+        'œ' => "oe",
+        'đ' | 'ð' => "d",
+        'ħ' => "h",
+        'ı' => "i",
+        'ł' => "l",
+        'ø' => "o",
+        'ς' => "σ",
+        // An apostrophe, which Unicode counts as a letter.
+        'ʼ' => " ",
+        _ => return None,
+    })
 }
 
 /// The stretches of letters and digits, parted where a script without spaces meets another.
@@ -103,6 +135,8 @@ mod tests {
         for (text, words) in [
             ("The runners' RUNNING, x2", "the runner run x2"),
             ("Cafe\u{301} café Straße speci\u{FB01}cation co\u{AD}op", "cafe cafe strass specif coop"),
+            ("Acme™ №5 m² Łódź Tromsø Iğdır Cæsar Bobʼs", "acm tm no 5 m2 lodz tromso igdir caesar bob s"),
+            ("葛\u{E0100}城", "葛 城 葛城"),
             ("ERP审批。ＥＲＰ", "erp 审 批 审批 erp"),
             ("한국 が ΟΔΟΣ οδός", "한 국 한국 が οδοσ οδοσ"),
             ("مُحَمَّد हिन्दी", "محمد हिन्दी"),

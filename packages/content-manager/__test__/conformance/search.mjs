@@ -39,6 +39,7 @@ export function describeSearch(setUp) {
         fr: 'Le CAFÉ de la Straße',
         en: 'She was running.',
         ru: 'Привет, мир',
+        pl: 'Acme™ in Łódź and Tromsø',
       });
       const expected = {
         审批: 'zh',
@@ -51,6 +52,9 @@ export function describeSearch(setUp) {
         strasse: 'fr',
         runs: 'en',
         привет: 'ru',
+        acme: 'pl',
+        lodz: 'pl',
+        tromso: 'pl',
       };
       for (const [query, name] of Object.entries(expected))
         expect(namesOf(await manager.search(query, { mode: 'text' })), query).toEqual([name]);
