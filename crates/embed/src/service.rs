@@ -1,11 +1,12 @@
 //! A service that answers as OpenAI's `/v1/embeddings` does.
 
+use std::borrow::Cow;
 use std::net::IpAddr;
 use std::time::Duration;
 
 use reqwest::Url;
 use reqwest::blocking::{Client, RequestBuilder};
-use reqwest::header::{CONTENT_TYPE, RETRY_AFTER};
+use reqwest::header::{AUTHORIZATION, CONTENT_TYPE, RETRY_AFTER};
 use serde::Deserialize;
 use serde_json::json;
 
@@ -19,6 +20,8 @@ pub const BATCH: usize = 32;
 const RETRY_DELAYS: [Duration; 3] =
     [Duration::from_millis(200), Duration::from_millis(800), Duration::from_secs(2)];
 const LONGEST_RETRY_DELAY: Duration = Duration::from_secs(60);
+/// A shorter value in a URL's query is a setting, and hiding it would garble a message.
+const SHORTEST_KEY: usize = 8;
 
 pub struct Service {
     client: Client,
@@ -58,6 +61,9 @@ impl Service {
         let is_local = host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback());
         let client = http::client(env, !is_local, Duration::from_secs(120)).map_err(invalid)?;
         let api_key = api_key.map(str::trim).filter(|key| !key.is_empty()).map(str::to_owned);
+        if api_key.as_ref().is_some_and(|key| key.contains(char::is_control)) {
+            return Err(invalid("embedding.apiKey holds a line break or another control character".into()));
+        }
         Ok(Self { client, url, model: model.to_owned(), api_key })
     }
 
@@ -87,8 +93,16 @@ impl Service {
     }
 
     fn failure(&self, cause: &str) -> Error {
-        // Some services repeat the key that they refuse.
-        let cause = self.api_key.as_ref().map_or(cause.to_owned(), |key| cause.replace(key, "***"));
+        // Some services repeat the key that they refuse, or the URL that they do not know.
+        let values =
+            self.url.query_pairs().map(|(_, value)| value).filter(|value| value.len() >= SHORTEST_KEY);
+        // A password in the URL travels in this header.
+        let request = self.client.post(self.url.clone()).build().ok();
+        let login = request.as_ref().and_then(|request| request.headers().get(AUTHORIZATION)?.to_str().ok());
+        let wholes =
+            [self.api_key.as_deref(), login, self.url.query(), self.url.password()].into_iter().flatten();
+        let secrets = wholes.filter(|secret| !secret.is_empty()).map(Cow::from).chain(values);
+        let cause = secrets.fold(cause.to_owned(), |cause, secret| cause.replace(&*secret, "***"));
         let cause: String = cause.chars().filter(|it| !it.is_control()).take(500).collect();
         Error::new(
             EMBEDDING_FAILED,

@@ -17,8 +17,10 @@ export function fields<Checks extends Record<string, Check<unknown>>>(
   checks: Checks,
 ): Checked<Checks> {
   if (value === undefined || value === null) return {};
-  if (Array.isArray(value)) throw wrongType(name, 'an object', value);
   const given = object(name, value) as Record<string, never>;
+  // A Map or a promise has no fields, so a filter in it would let every item pass.
+  if (Symbol.iterator in given || typeof given.then === 'function')
+    throw wrongType(name, 'a plain object', value);
   const known = Object.keys(checks);
   const unknown = Object.keys(given).find((key) => !known.includes(key) && given[key] !== undefined);
   if (unknown !== undefined) throw wrongValue(`Each key of ${name}`, `one of ${known.join(', ')}`, unknown);

@@ -9,14 +9,20 @@ const kindOf = (value: unknown): string => Object.prototype.toString.call(value)
 /** A copy through JSON. What JSON would turn into something else without a word is refused. */
 function asJson(name: string, value: unknown, kinds: string[]): Metadata {
   if (kindOf(value) !== 'Object') throw wrongType(name, 'an object', value);
-  const refuseLoss = (key: string, field: unknown): unknown => {
-    const isKept = kinds.includes(kindOf(field)) && (typeof field !== 'number' || Number.isFinite(field));
-    if (!isKept) throw wrongType(`The key ${JSON.stringify(key)} of ${name}`, 'a JSON value', field);
+  function refuseLoss(this: Metadata, key: string, field: unknown): unknown {
+    const given = this[key];
+    const becomesNull =
+      (typeof field === 'number' && !Number.isFinite(field)) ||
+      (field === undefined && Array.isArray(this)) ||
+      (field === null && kindOf(given) === 'Date');
+    if (becomesNull || !kinds.includes(kindOf(field)))
+      throw wrongType(`The key ${JSON.stringify(key)} of ${name}`, 'a JSON value', given);
     return field;
-  };
+  }
   try {
-    const entries = Object.entries(JSON.parse(JSON.stringify(value, refuseLoss)));
-    return Object.fromEntries(entries.map(([key, field]) => [check.text(name, key), field]));
+    const copy = JSON.parse(JSON.stringify(value, refuseLoss));
+    if (kindOf(copy) !== 'Object') throw wrongType(`The JSON of ${name}`, 'an object', copy);
+    return Object.fromEntries(Object.entries(copy).map(([key, field]) => [check.text(name, key), field]));
   } catch (error) {
     if (Object(error).code) throw error;
     throw codedError('ERR_INVALID_ARG_VALUE', `${name} is not JSON: ${Object(error).message}`, TypeError);

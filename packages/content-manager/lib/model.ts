@@ -2,7 +2,7 @@
 
 import { resolve } from 'node:path';
 import { parse } from '../../../common/lib/binding-types.js';
-import { call, wrongType } from '../../../common/lib/errors.js';
+import { call, codedError } from '../../../common/lib/errors.js';
 import type { DownloadProgress } from '../index.js';
 import * as check from './arguments.js';
 import { controlled, watched } from './control.js';
@@ -26,7 +26,13 @@ export function embedding(name: string, value: unknown): Choice {
   const given = Object(value);
   if (given.folder !== undefined)
     return check.fields(name, value, { folder, pooling: check.oneOf('mean', 'cls'), ...OF_ANY_MODEL });
-  if (given.url === undefined) throw wrongType(name, 'true, false, { folder } or { url, model }', value);
+  // The value is not shown, since it may be a key or a URL with one.
+  if (given.url === undefined)
+    throw codedError(
+      'ERR_INVALID_ARG_TYPE',
+      `${name} must be true, false, { folder } or { url, model }`,
+      TypeError,
+    );
   check.string(`${name}.model`, given.model);
   return check.fields(name, value, {
     url: (name, url: string | URL) => check.text(name, Object(url).href ?? url),

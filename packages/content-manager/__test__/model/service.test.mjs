@@ -59,3 +59,37 @@ it.for([
   });
   expect([service.requests.length, await manager.verify()]).toMatchObject([1, { checked: 0, orphans: 0 }]);
 });
+
+it.for(['No route /v1/embeddings?key=se%2Bcret-value', 'Wrong key se+cret-value'])(
+  'a key in the URL stays out of the error when the service answers %j',
+  async (answer) => {
+    const service = await startService();
+    service.intercept = (_, response) => response.writeHead(404).end(answer);
+    const manager = await openLibrary({
+      embedding: { ...service.model(), url: `${service.url}?key=se%2Bcret-value` },
+    });
+    expect((await failureOf(manager.ingest('apple'))).message).toMatch(/404.*\*\*\*$/);
+  },
+);
+
+it('a URL or a key that is given as `embedding` stays out of the error', async () => {
+  const { code, message } = await failureOf(openLibrary({ embedding: 'http://me:secret@127.0.0.1' }));
+  expect([code, message]).toEqual(['ERR_INVALID_ARG_TYPE', expect.not.stringContaining('secret')]);
+});
+
+it('a password in the URL stays out of the error when the service repeats its header', async () => {
+  const service = await startService();
+  service.intercept = (_, response) => response.writeHead(401).end(service.requests[0].authorization);
+  const manager = await openLibrary({
+    embedding: { url: service.url.replace('//', '//me:secret@'), model: 'first' },
+  });
+  expect((await failureOf(manager.ingest('apple'))).message).toMatch(/401 Unauthorized: \*\*\*$/);
+});
+
+it('a key that no header can carry is refused at once', async () => {
+  const embedding = { ...(await startService()).model(), apiKey: 'sec\nret' };
+  expect(await failureOf(openLibrary({ embedding }))).toMatchObject({
+    code: 'ERR_INVALID_ARG_VALUE',
+    message: expect.stringMatching(/^embedding.apiKey holds a line break[a-z ]*$/),
+  });
+});
