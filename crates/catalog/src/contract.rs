@@ -30,6 +30,15 @@ pub trait Catalog: Send + Sync {
         is_stored: BlobCheck<'_>,
     ) -> Result<Insertion>;
 
+    /// Gives an item the labels that it lacks, and removes the one that it `replaces` in the same
+    /// step. Returns both. If the item is not there, nothing changes.
+    fn merge(
+        &self,
+        id: Checksum,
+        labels: &Labels,
+        replaces: Option<Checksum>,
+    ) -> Result<Option<(Item, Option<Item>)>>;
+
     /// Replaces what was read from an item. Its name, time, labels and blob stay as they are.
     /// Returns whether the item is there.
     fn revise(&self, item: &Item, contents: &Contents) -> Result<bool>;

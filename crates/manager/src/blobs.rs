@@ -51,10 +51,12 @@ impl Blobs {
                 }
             };
         trace.note(checksum)?;
-        Ok(Packed {
-            blob: Blob { key: Key { checksum, media_type: MediaType::parse(media_type)? }, byte_size },
-            file,
-        })
+        // Types with `~1` share a folder with others. Unless the key is the one that a walk of the store
+        // gives, the blob would pass for an orphan.
+        let given = MediaType::parse(media_type)?;
+        let folder = given.folder();
+        let media_type = MediaType::stored_in(&folder).next().unwrap_or(given);
+        Ok(Packed { blob: Blob { key: Key { checksum, media_type }, byte_size }, file })
     }
 
     /// Stores the blob and calls `commit`, again and again until that gives a value. Whatever the

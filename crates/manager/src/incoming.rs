@@ -10,6 +10,10 @@ use semiont_disk::os;
 use semiont_disk::publish::create_folders;
 use semiont_store::checksum::Checksum;
 
+/// So that a folder of the user's, such as `incoming/2024`, is never taken for a trace.
+const PREFIX: &str = "call-";
+const RANDOM_DIGITS: usize = 24;
+
 pub struct Incoming(pub PathBuf);
 
 /// Dropping it removes the folder.
@@ -22,7 +26,7 @@ pub struct Trace {
 impl Incoming {
     pub fn begin(&self) -> Result<Trace> {
         loop {
-            let folder = self.0.join(random_hex()?);
+            let folder = self.0.join(format!("{PREFIX}{}", random_hex()?));
             create_folders(&folder)?;
             let lock = os::share_folder(&folder).during("open", &folder).if_present()?;
             // A sweep may have come between the two steps.
@@ -34,7 +38,8 @@ impl Incoming {
 
     /// Gives `release` each checksum that a dead call noted. What fails is left for the next sweep.
     pub fn sweep(&self, release: impl Fn(Checksum) -> Result<()>) {
-        for (_, folder) in names_in(&self.0).filter(|(name, _)| is_hex(name, name.len())) {
+        let is_trace = |name: &str| name.strip_prefix(PREFIX).is_some_and(|rest| is_hex(rest, RANDOM_DIGITS));
+        for (_, folder) in names_in(&self.0).filter(|(name, _)| is_trace(name)) {
             let Ok(Some(_claim)) = os::claim_folder(&folder) else { continue };
             if names_in(&folder).filter_map(|(name, _)| Checksum::parse(&name)).try_for_each(&release).is_ok()
             {

@@ -63,23 +63,25 @@ export async function read(
     return { chunkCount: await step(() => draft.chunk('null')), embed: async () => {} };
   }
 
+  const own = <T>(start: () => Promise<T>): Promise<T> => library.turns.lentTo(start).catch(asError);
   const { id, mediaType, category, filename } = item;
   const content = await step(() => draft.content());
   const file: ProcessedFile = { id, content, mediaType, category, filename, signal };
-  const custom = processor.extract && extracts ? await own(customExtraction(processor, file)) : null;
+  const custom = processor.extract && extracts ? await own(() => customExtraction(processor, file)) : null;
   await step(() => draft.extract(JSON.stringify(custom)));
   const extraction = processor.chunk && chunks && (custom ?? (await ask(() => draft.extracted())));
-  const passages = extraction ? await own(customChunks(processor, extraction, file)) : null;
+  const passages = extraction ? await own(() => customChunks(processor, extraction, file)) : null;
   const chunkCount = await step(() => draft.chunk(JSON.stringify(passages)));
   const embed = async (): Promise<void> => {
     if (!processor.embed || !embeds || chunkCount === 0) return;
-    const vectors = await own(customVectors(processor, await ask(() => draft.chunks()), file));
+    const cut = await ask(() => draft.chunks());
+    const vectors = await own(() => customVectors(processor, cut, file));
     await step(() => draft.addVectors(...vectors));
   };
   return { chunkCount, embed };
 }
 
 /** A string that a processor throws must not pass for a failure of the binding. */
-function own<T>(step: Promise<T>): Promise<T> {
-  return step.catch((thrown) => Promise.reject(typeof thrown === 'string' ? new Error(thrown) : thrown));
+function asError(thrown: unknown): never {
+  throw typeof thrown === 'string' ? new Error(thrown) : thrown;
 }

@@ -1,9 +1,12 @@
 // Decides when an ingest may go on.
 
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { unlessAborted } from '../../../common/lib/control.js';
 
 /** Each holds descriptors, a copy of its content on disk, and its text in memory. */
 const INGESTS_AT_ONCE = 16;
+
+const lender = new AsyncLocalStorage<Turns>();
 
 export class Turns {
   #free = INGESTS_AT_ONCE;
@@ -12,6 +15,7 @@ export class Turns {
 
   /** Runs `work` once few enough others are running. */
   async amongFew<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+    if (lender.getStore() === this) return work();
     if (this.#free > 0) this.#free--;
     else await this.#wait(signal);
     try {
@@ -19,6 +23,11 @@ export class Turns {
     } finally {
       this.#passOn();
     }
+  }
+
+  /** Runs a processor's step. What it ingests shares its turn, or all turns could wait for each other. */
+  lentTo<T>(step: () => T): T {
+    return lender.run(this, step);
   }
 
   /** Runs `work` after earlier work on the same bytes, so that they are read and embedded once. */

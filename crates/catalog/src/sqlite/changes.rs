@@ -84,7 +84,15 @@ pub fn set_blob(db: &Connection, row: i64, Blob { key, byte_size }: &Blob) -> At
     Ok(())
 }
 
-pub fn set_labels(db: &Connection, row: i64, before: &Labels, after: &Labels) -> Attempt<()> {
+pub fn relabel(db: &Connection, id: Checksum, change: &dyn Fn(&mut Labels)) -> Attempt<Option<Item>> {
+    let Some((row, mut item)) = items::find(db, id)? else { return Ok(None) };
+    let before = item.labels.clone();
+    change(&mut item.labels);
+    set_labels(db, row, &before, &item.labels)?;
+    Ok(Some(item))
+}
+
+fn set_labels(db: &Connection, row: i64, before: &Labels, after: &Labels) -> Attempt<()> {
     let (old, new) = (before.digests(), after.digests());
     for digest in old.difference(&new) {
         db.prepare_cached("DELETE FROM labels WHERE digest = ? AND item = ?")?

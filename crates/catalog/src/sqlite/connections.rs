@@ -48,7 +48,11 @@ impl Connections {
         let idle = self.idle_readers.lock().pop();
         let outcome =
             idle.map_or_else(|| connect(&self.path, OpenFlags::empty()), Ok).and_then(|mut reader| {
-                let outcome = transact(&mut reader, TransactionBehavior::Deferred, work);
+                let outcome = transact(&mut reader, TransactionBehavior::Deferred, |db| {
+                    let outcome = work(db);
+                    // Asked last, since `work` chooses the moment of the first statement.
+                    version_of(db, &self.path).and(outcome)
+                });
                 self.idle_readers.lock().push(reader);
                 outcome
             });

@@ -67,6 +67,18 @@ impl Catalog for Sqlite {
         })
     }
 
+    fn merge(
+        &self,
+        id: Checksum,
+        labels: &Labels,
+        replaces: Option<Checksum>,
+    ) -> Result<Option<(Item, Option<Item>)>> {
+        self.connections.write(|db| {
+            let Some(item) = changes::relabel(db, id, &|own| own.absorb(labels))? else { return Ok(None) };
+            Ok(Some((item, replaces.map_or(Ok(None), |id| changes::take(db, id))?)))
+        })
+    }
+
     fn revise(&self, item: &Item, contents: &Contents) -> Result<bool> {
         let words = Words::of(contents);
         self.connections.write(|db| {
@@ -79,13 +91,7 @@ impl Catalog for Sqlite {
     }
 
     fn relabel(&self, id: Checksum, change: &dyn Fn(&mut Labels)) -> Result<Option<Item>> {
-        self.connections.write(|db| {
-            let Some((row, mut item)) = items::find(db, id)? else { return Ok(None) };
-            let before = item.labels.clone();
-            change(&mut item.labels);
-            changes::set_labels(db, row, &before, &item.labels)?;
-            Ok(Some(item))
-        })
+        self.connections.write(|db| changes::relabel(db, id, change))
     }
 
     fn attach_blob(&self, id: Checksum, blob: &Blob, is_stored: BlobCheck<'_>) -> Result<bool> {

@@ -34,13 +34,11 @@ impl Draft {
         if self.stores_blob() && !self.mend_blob(&known)? {
             return Ok(None);
         }
-        let Some(item) = manager.catalog.relabel(known.id, &|labels| labels.absorb(&self.item.labels))?
-        else {
+        let replaces = self.note_replaced()?;
+        let Some((item, replaced)) = manager.catalog.merge(known.id, &self.item.labels, replaces)? else {
             return Ok(None);
         };
-        if let Some(replaced) = self.replaces() {
-            manager.delete(&replaced.to_string())?;
-        }
+        self.release_replaced(replaced);
         Ok(Some(Receipt::of(&item, true)))
     }
 
@@ -61,10 +59,11 @@ impl Draft {
     }
 
     /// In a reindex, whether the item would differ. It fails if this reading met trouble and found
-    /// less, so that a busy machine or a broken processor costs no text.
+    /// less, so that a busy machine or a broken processor costs no text or metadata.
     pub fn has_changed(&self) -> Result<bool> {
         let Some(before) = &self.previous else { return Ok(true) };
-        let has_less = self.recipe.text_bytes < Recipe::of(before).text_bytes;
+        let has_less = self.recipe.text_bytes < Recipe::of(before).text_bytes
+            || self.item.extracted_metadata.len() < before.extracted_metadata.len();
         if let Some(trouble) = self.item.warnings.iter().find(|it| has_less && !before.warnings.contains(it))
         {
             let message = format!("The item keeps its text, since reading it again gave less. {trouble}");
@@ -106,18 +105,28 @@ impl Draft {
         self.options.store_blob.unwrap_or(self.file_type.switches.binary_storage)
     }
 
-    fn replaces(&self) -> Option<Checksum> {
-        self.options.replaces.as_deref().and_then(Checksum::parse).filter(|id| *id != self.item.id)
+    /// Gives the id of the item that this one replaces, and notes its blob for a sweep.
+    fn note_replaced(&self) -> Result<Option<Checksum>> {
+        let id = self.options.replaces.as_deref().and_then(Checksum::parse).filter(|id| *id != self.item.id);
+        if let Some(Item { blob: Some(blob), .. }) =
+            id.map_or(Ok(None), |id| self.spool.manager.catalog.get(id))?
+        {
+            self.spool.trace.note(blob.key.checksum)?;
+        }
+        Ok(id)
+    }
+
+    fn release_replaced(&mut self, replaced: Option<Item>) {
+        if let Some(blob) = replaced.and_then(|item| item.blob) {
+            self.spool.manager.blobs.release_or_defer(&blob.key, &mut self.spool.trace);
+        }
     }
 
     /// Returns false if an item has this id.
     fn insert(&mut self) -> Result<bool> {
-        let (replaces, stores_blob) = (self.replaces(), self.stores_blob());
+        let (replaces, stores_blob) = (self.note_replaced()?, self.stores_blob());
         let Self { item, contents, spool, .. } = self;
         let (catalog, blobs, cancel) = (&spool.manager.catalog, &spool.manager.blobs, &spool.job.cancel);
-        if let Some(Item { blob: Some(blob), .. }) = replaces.map_or(Ok(None), |id| catalog.get(id))? {
-            spool.trace.note(blob.key.checksum)?;
-        }
         let packed = stores_blob.then(|| blobs.pack(item, &spool.path, &spool.trace, cancel)).transpose()?;
         item.blob = packed.as_ref().map(|packed| packed.blob.clone());
         let insert = |is_stored: BlobCheck<'_>| catalog.insert(item, contents, replaces, is_stored);
@@ -128,9 +137,7 @@ impl Draft {
             })?,
         };
         let Insertion::Inserted { replaced } = insertion else { return Ok(false) };
-        if let Some(blob) = replaced.and_then(|item| item.blob) {
-            blobs.release_or_defer(&blob.key, &mut spool.trace);
-        }
+        self.release_replaced(replaced.map(|item| *item));
         Ok(true)
     }
 

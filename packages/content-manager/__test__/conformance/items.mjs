@@ -105,6 +105,15 @@ export function describeItems(setUp) {
       expect(await manager.verify()).toMatchObject({ ok: true, checked: 1, orphans: 0 });
     });
 
+    it('stays when known versions replace each other at once', async () => {
+      const { manager } = await setUp();
+      const pairs = Array.from({ length: 8 }, (_, at) => [`A ${at}.`, `B ${at}.`]);
+      const replace = (content, old) => manager.ingest(content, { replaces: sha256(old), tags: ['new'] });
+      await Promise.all(pairs.flat().map((content) => manager.ingest(content)));
+      await Promise.all(pairs.flatMap(([a, b]) => [replace(a, b), replace(b, a)]));
+      expect(await manager.verify()).toMatchObject({ ok: true, checked: pairs.length, orphans: 0 });
+    });
+
     it('has each given label replaced by update', async () => {
       const { manager } = await setUp();
       const { id } = await manager.ingest('Text.', { tags: ['old'], metadata: { a: 1 } });

@@ -85,6 +85,24 @@ it('verify counts a file that no item names, and removes it on request', async (
   expect(blobsIn(path).map((name) => readFileSync(name, 'utf8'))).toEqual(['Kept.']);
 });
 
+it.for(['text/x~1y', 'a~1b/c', 'text/x~0y'])('a blob of the type %s is no orphan', async (mediaType) => {
+  const manager = await openLibrary();
+  const { id } = await manager.ingest('Kept.', { mediaType });
+  expect(await manager.verify({ removeOrphans: true })).toMatchObject({ ok: true, orphans: 0 });
+  expect([String(await buffer(manager.blob(id))), await manager.get(id)]).toMatchObject([
+    'Kept.',
+    { mediaType },
+  ]);
+});
+
+it("the sweep leaves the user's own folders in incoming/", async () => {
+  const path = temporaryFolder();
+  const names = ['2024', '5f8d0d55b54764421b7156c9', 'call-1'].map((name) => `incoming/${name}/content`);
+  writeFiles(path, Object.fromEntries(names.map((name) => [name, 'Mine.'])));
+  await openLibrary({ path });
+  expect(filesUnder(path)).toEqual(expect.arrayContaining(names));
+});
+
 describe('the catalog', () => {
   async function closedLibrary() {
     const path = temporaryFolder();
@@ -107,6 +125,16 @@ describe('the catalog', () => {
     writeFileSync(file, bytes);
     expect(await failureOf(openLibrary({ path }))).toMatchObject({ code, path: file });
     expect(sha256(readFileSync(file))).toBe(sha256(bytes));
+  });
+
+  it('that a newer release upgrades while it is open is no longer read', async () => {
+    const { path, file } = await closedLibrary();
+    const manager = await openLibrary({ path });
+    const bytes = readFileSync(file);
+    bytes.writeInt32BE(2, 60);
+    writeFileSync(file, bytes);
+    for (const read of [() => manager.search('copper'), () => manager.stats(), () => manager.list().next()])
+      expect(await failureOf(read())).toMatchObject({ code: 'ERR_CATALOG_TOO_NEW' });
   });
 
   it.for([

@@ -117,6 +117,17 @@ describe('a processor', () => {
     expect(await manager.verify()).toMatchObject({ checked: 0, orphans: 0 });
   });
 
+  it('can ingest the parts of more files than are worked on at once', async () => {
+    const manager = await openLibrary();
+    manager.registerProcessor({
+      mediaTypes: ['text/x-bundle'],
+      extract: async (content) => ({ text: (await manager.ingest(`Part of ${content}`)).id }),
+    });
+    const options = { mediaType: 'text/x-bundle', signal: AbortSignal.timeout(25_000) };
+    await Promise.all(Array.from({ length: 17 }, (_, at) => manager.ingest(`${at}`, options)));
+    expect(await manager.stats()).toMatchObject({ items: 34 });
+  });
+
   it('is refused if it is incomplete', async () => {
     const manager = await openLibrary();
     expect(() => manager.registerProcessor({ extract() {} })).toThrow('categories or mediaTypes');
@@ -138,6 +149,16 @@ describe('reindex', () => {
     ]);
     expect(await manager.get(id)).toEqual({ ...before, chunkCount: length });
     expect(await manager.reindex()).toMatchObject({ checked: 2, changed: 0, embeddedChunks: 0 });
+  });
+
+  it('loses no metadata of a file without text to a broken processor', async () => {
+    const manager = await openLibrary();
+    const metadata = { latitude: 1, longitude: 2 };
+    manager.registerProcessor({ categories: ['IMAGE'], extract: () => ({ metadata }) });
+    const { id } = await manager.ingest('pixels', { mediaType: 'image/x-raw' });
+    manager.registerProcessor({ categories: ['IMAGE'], extract: () => Promise.reject(new Error('down')) });
+    expect(await manager.reindex()).toMatchObject({ changed: 0, problems: [{ code: 'ERR_TEXT_KEPT' }] });
+    expect((await manager.get(id)).extractedMetadata).toEqual(metadata);
   });
 
   it('applies a new processor, and loses no text to a missing or a broken one', async () => {
