@@ -7,7 +7,7 @@ import { allPackages, install, repositoryRoot, run, runTool } from './workspace.
 const cwd = repositoryRoot;
 for (const folder of allPackages()) install(folder);
 run('cargo', ['fmt', '--all', '--check'], { cwd });
-run('cargo', ['clippy', '--release', '--locked', '--workspace', '--all-targets', '--', '-D', 'warnings'], {
+run('cargo', ['clippy', '--locked', '--workspace', '--all-targets', '--', '-D', 'warnings'], {
   cwd,
 });
 runTool('@biomejs/biome/bin/biome', ['ci', '--error-on-warnings'], cwd);

@@ -29,15 +29,21 @@ function build() {
     run(process.execPath, [join(repositoryRoot, 'scripts/build.mjs'), ...buildOptions], { cwd });
 }
 
-/** @returns {void} */
+/**
+ * Each crate is tested once, with the first addon that uses it. With that addon's features and the
+ * target that `napi build` names, the dependencies are not compiled again.
+ * @returns {void}
+ */
 function testRust() {
-  const addons = folders.map(manifestOf).flatMap(({ name, napi }) => (napi ? ['--package', name] : []));
-  if (addons.length === 0) return;
-  const tree = outputOf('cargo', ['tree', '--locked', '--prefix=none', ...addons]);
-  const crates = [...new Set(tree.match(/^semiont-\S+/gm))].flatMap((name) => ['--package', name]);
-  // `napi build` names its target. With the same one, the dependencies are not compiled again.
-  const target = outputOf('rustc', ['--print', 'host-tuple']).trim();
-  run('cargo', ['test', '--release', '--locked', '--target', target, ...crates], { cwd: repositoryRoot });
+  const tested = new Set();
+  for (const { name } of folders.map(manifestOf).filter(({ napi }) => napi)) {
+    const tree = outputOf('cargo', ['tree', '--locked', '--prefix=none', '--package', name]);
+    const crates = [...new Set(tree.match(/^semiont-\S+/gm))].filter((crate) => !tested.has(crate));
+    const target = outputOf('rustc', ['--print', 'host-tuple']).trim();
+    const chosen = crates.flatMap((crate) => ['--package', crate]);
+    run('cargo', ['test', '--release', '--locked', '--target', target, ...chosen], { cwd: repositoryRoot });
+    for (const crate of crates) tested.add(crate);
+  }
 }
 
 build();

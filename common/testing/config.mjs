@@ -1,5 +1,6 @@
 // The Vitest settings of every package.
 
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 
 /**
@@ -30,5 +31,6 @@ export function testConfig(configUrl, settingsByProject = {}) {
     project('faults', { include: ['__test__/faults/*.test.mjs'], testTimeout: 600_000 }),
     project('callers', { include: ['__test__/callers/*.test.mjs'] }),
   ];
-  return { test: { projects } };
+  // Vitest would leave one core idle, which on two cores doubles the time.
+  return { test: { projects, maxWorkers: availableParallelism() } };
 }
