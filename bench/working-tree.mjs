@@ -24,6 +24,9 @@ import { duration, printTable, ratio, size } from '../common/bench/report.mjs';
 const CALLS = ['store', 'retrieve', 'register'];
 /** @type {Load[]} */
 const LOADS = [
+  // These come first, since Node takes longer to start git once large files have grown the process.
+  { call: 'store', bytes: 4 * KIB, concurrency: 1, gitSync: true },
+  { call: 'store', bytes: 4 * KIB, concurrency: 64, gitSync: true },
   ...CALLS.flatMap((call) =>
     [
       { bytes: 4 * KIB, concurrency: 1 },
@@ -32,8 +35,6 @@ const LOADS = [
       { bytes: 64 * MIB, concurrency: 1 },
     ].map((load) => ({ ...load, call, gitSync: false })),
   ),
-  { call: 'store', bytes: 4 * KIB, concurrency: 1, gitSync: true },
-  { call: 'store', bytes: 4 * KIB, concurrency: 64, gitSync: true },
 ];
 
 /** @type {(content: Buffer) => string} */
