@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use crate::category::Category;
+use crate::part::{Part, Row};
 use crate::warning::Warning;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -14,6 +15,12 @@ pub enum Event {
     Text(String),
     /// The text that follows is on this page or slide, counted from 1.
     Page(u32),
+    /// The text from this byte offset on belongs to this part. It may come ahead of that text.
+    Part(u64, Part),
+    /// The rows that start in the next piece of text.
+    Rows(Vec<Row>),
+    /// The content shows a category other than its type's, as a GeoTIFF does.
+    Category(Category),
     Metadata(String, Value),
     Warning(Warning),
 }
@@ -32,6 +39,9 @@ pub struct Extraction {
     pub text: String,
     /// The pages that have text, in order. A format without pages has none.
     pub pages: Vec<Page>,
+    /// Each with the byte offset at which its text starts.
+    pub parts: Vec<(u64, Part)>,
+    pub rows: Vec<Row>,
     pub metadata: Map<String, Value>,
     /// Never empty when the text is.
     pub warnings: Vec<Warning>,
@@ -39,7 +49,8 @@ pub struct Extraction {
 
 impl Extraction {
     pub fn new(category: Category) -> Self {
-        Self { category, text: String::new(), pages: Vec::new(), metadata: Map::new(), warnings: Vec::new() }
+        let (text, pages, parts, rows, metadata, warnings) = Default::default();
+        Self { category, text, pages, parts, rows, metadata, warnings }
     }
 
     pub fn add(&mut self, event: Event) {
@@ -51,6 +62,9 @@ impl Extraction {
                 }
             }
             Event::Page(number) => self.pages.push(Page { number, range: self.text.len()..self.text.len() }),
+            Event::Part(start, part) => self.parts.push((start, part)),
+            Event::Rows(rows) => self.rows.extend(rows),
+            Event::Category(category) => self.category = category,
             Event::Metadata(key, value) => drop(self.metadata.insert(key, value)),
             Event::Warning(warning) => self.warnings.push(warning),
         }

@@ -6,9 +6,11 @@ use std::mem;
 
 use serde_json::Value;
 
+use crate::category::Category;
 use crate::extraction::Event;
 use crate::letters;
 use crate::limits::Limits;
+use crate::part::{Part, Row};
 use crate::warning::{Cause, Outcome, Warning};
 
 const PIECE_BYTES: usize = 64 << 10;
@@ -55,6 +57,9 @@ pub struct Output<'a> {
     pub is_raised: bool,
     is_after_raised_figure: bool,
     next_page: Option<u32>,
+    parts: u32,
+    next_row: Option<u64>,
+    rows: Vec<Row>,
     asides: String,
     aside_depth: usize,
     said_once: HashSet<String>,
@@ -75,6 +80,9 @@ impl<'a> Output<'a> {
             is_raised: false,
             is_after_raised_figure: false,
             next_page: None,
+            parts: 0,
+            next_row: None,
+            rows: Vec::new(),
             asides: String::new(),
             aside_depth: 0,
             has_text: false,
@@ -143,7 +151,7 @@ impl<'a> Output<'a> {
 
     /// Starts text that is left out if this page has had it, such as the header of each section.
     pub fn begin_once(&mut self) -> Outcome {
-        let outcome = self.end_part();
+        let outcome = self.end_section();
         self.begin_aside();
         outcome
     }
@@ -152,18 +160,40 @@ impl<'a> Output<'a> {
         if !self.said_once.insert(self.asides.trim().to_owned()) {
             self.asides.clear();
         }
-        self.end_part()
+        self.end_section()
     }
 
     pub fn page(&mut self, number: u32) -> Outcome {
         self.said_once.clear();
-        self.end_part()?;
+        self.end_section()?;
         self.next_page = Some(number);
         Ok(())
     }
 
+    /// Starts a part, which lasts until the next, and gives its number. No chunk spans two parts.
+    #[allow(dead_code)]
+    pub fn part(&mut self, part: Part) -> Outcome<u32> {
+        self.next_row = None;
+        self.gap(Gap::Paragraph)?;
+        (self.emit)(Event::Part(self.written, part));
+        self.parts += 1;
+        Ok(self.parts - 1)
+    }
+
+    /// Starts a row on a line of its own. A row without text leaves no trace.
+    #[allow(dead_code)]
+    pub fn row(&mut self, number: u64) {
+        self.widen(Gap::Line);
+        self.next_row = Some(number);
+    }
+
+    #[allow(dead_code)]
+    pub fn category(&mut self, category: Category) {
+        (self.emit)(Event::Category(category));
+    }
+
     /// Closes what a chapter or a page left open, and sends its text, which a later crash then spares.
-    pub fn end_part(&mut self) -> Outcome {
+    pub fn end_section(&mut self) -> Outcome {
         (self.aside_depth, self.cells, self.is_gap_fixed, self.is_raised) = (0, 0, false, false);
         let outcome = self.gap(Gap::Paragraph);
         self.send_piece();
@@ -236,6 +266,8 @@ impl<'a> Output<'a> {
                 self.send_piece();
                 (self.emit)(Event::Page(number));
             }
+            let start = self.written + gap.len() as u64;
+            self.rows.extend(self.next_row.take().map(|number| Row { number, start }));
             self.piece.push_str(kept);
             self.written += (gap.len() + kept.len()) as u64;
             (self.gap, self.cells, self.is_gap_fixed) = (Gap::None, 0, false);
@@ -248,6 +280,9 @@ impl<'a> Output<'a> {
     }
 
     fn send_piece(&mut self) {
+        if !self.rows.is_empty() {
+            (self.emit)(Event::Rows(mem::take(&mut self.rows)));
+        }
         if !self.piece.is_empty() {
             (self.emit)(Event::Text(mem::take(&mut self.piece)));
         }

@@ -22,7 +22,7 @@ pub fn read(request: &Request, limits: Limits, emit: &mut dyn FnMut(Event)) -> i
     let mut source = Source::open(request, limits)?;
     let mut output = Output::new(limits, emit);
     let outcome = (formats::choose(request).read)(&mut source, &mut output);
-    if let Err(warning) = outcome.and(output.end_part()) {
+    if let Err(warning) = outcome.and(output.end_section()) {
         output.warn(warning);
     }
     if !output.has_text && output.warnings == 0 {

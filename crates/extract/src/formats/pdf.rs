@@ -48,7 +48,7 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
         }
         output.page(number)?;
         layout::write_page(glyphs, output)?;
-        output.end_part()?;
+        output.end_section()?;
     }
 
     if !empty.is_empty() {

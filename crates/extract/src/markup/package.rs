@@ -122,5 +122,5 @@ pub fn carry_on(outcome: Outcome, output: &mut Output) -> Outcome {
         Err(warning) if warning.code == Cause::Damaged => output.warn(warning),
         outcome => outcome?,
     }
-    output.end_part()
+    output.end_section()
 }
