@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 use crate::filters::Filters;
 use crate::item::{Blob, Contents, Item, StoredChunk};
 use crate::labels::Labels;
+use crate::membership::{Arrival, Membership, Removal, Side};
 use crate::search::{Hit, Query};
 use crate::space::{Model, Models, Vectors};
 use semiont_disk::error::Result;
@@ -21,27 +22,35 @@ use semiont_store::layout::Key;
 pub type BlobCheck<'a> = &'a dyn Fn() -> Result<bool>;
 
 pub trait Catalog: Send + Sync {
-    /// Adds an item with all its contents, and removes the one that it `replaces` in the same step.
+    /// Adds an item with all its contents.
     fn insert(
         &self,
         item: &Item,
         contents: &Contents,
-        replaces: Option<Checksum>,
+        arrival: Arrival<'_>,
         is_stored: BlobCheck<'_>,
     ) -> Result<Insertion>;
 
-    /// Gives an item the labels that it lacks, and removes the one that it `replaces` in the same
-    /// step. Returns both. If the item is not there, nothing changes.
-    fn merge(
-        &self,
-        id: Checksum,
-        labels: &Labels,
-        replaces: Option<Checksum>,
-    ) -> Result<Option<(Item, Option<Item>)>>;
+    /// Lets the item with the same id `absorb` this one. Returns it, and the items that were removed.
+    /// If it is not there, nothing changes.
+    fn merge(&self, item: &Item, arrival: Arrival<'_>) -> Result<Option<(Item, Vec<Item>)>>;
 
-    /// Replaces what was read from an item. Its name, time, labels and blob stay as they are.
+    /// Replaces what was read from an item, as `Item::revised` says. Its memberships stay as they are.
     /// Returns whether the item is there.
     fn revise(&self, item: &Item, contents: &Contents) -> Result<bool>;
+
+    /// Ends an ingest that has made sure of `added` memberships in the archive, as `Unpacking::after`
+    /// says. It replaces nothing if it stays `Begun`. Returns the same as `merge`.
+    fn finish_archive(
+        &self,
+        id: Checksum,
+        added: usize,
+        warnings: &[String],
+        replaces: Option<Removal<'_>>,
+    ) -> Result<Option<(Item, Vec<Item>)>>;
+
+    /// Those with one of the `ids` on that side: in the order of the ids, then by archive and position.
+    fn memberships(&self, side: Side, ids: &[Checksum]) -> Result<Vec<Membership>>;
 
     /// Changes an item's tags and metadata, and returns the item.
     fn relabel(&self, id: Checksum, change: &dyn Fn(&mut Labels)) -> Result<Option<Item>>;
@@ -49,8 +58,8 @@ pub trait Catalog: Send + Sync {
     /// Returns whether the item is there and the check passed.
     fn attach_blob(&self, id: Checksum, blob: &Blob, is_stored: BlobCheck<'_>) -> Result<bool>;
 
-    /// Removes an item with all its contents, and returns it.
-    fn remove(&self, id: Checksum) -> Result<Option<Item>>;
+    /// Removes what `membership::doomed` names, with all contents and memberships, and returns it.
+    fn remove(&self, removal: Removal<'_>) -> Result<Vec<Item>>;
 
     /// Calls `free` unless an item names the blob. Returns whether it did.
     fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool>;
@@ -95,7 +104,7 @@ pub trait Catalog: Send + Sync {
 #[derive(Debug)]
 pub enum Insertion {
     Inserted {
-        replaced: Option<Box<Item>>,
+        removed: Vec<Item>,
     },
     /// Nothing was changed, since an item has this id.
     Duplicate,

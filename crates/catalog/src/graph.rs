@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::contract::Catalog;
 use crate::item::{ChunkId, StoredChunk};
+use crate::membership;
 use semiont_disk::error::Result;
 use semiont_store::checksum::Checksum;
 
@@ -34,6 +35,9 @@ pub struct Neighbor {
     pub seq: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub text: Option<String>,
+    /// Of a member, in its archive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub path: Option<String>,
 }
 
 /// The chunks that are at most `hops` before or after this one, with itself.
@@ -59,14 +63,32 @@ pub fn neighbors(catalog: &dyn Catalog, id: &str, edge: Option<Edge>, hops: u32)
             None => (Edge::Parent, 1),
             Some(start) => (if seq < start.seq { Edge::Prev } else { Edge::Next }, seq.abs_diff(start.seq)),
         };
-        Neighbor { id: id.to_string(), content_id, edge, hops, seq: Some(seq), text: Some(chunk.text) }
+        Neighbor {
+            id: id.to_string(),
+            content_id,
+            edge,
+            hops,
+            seq: Some(seq),
+            text: Some(chunk.text),
+            path: None,
+        }
     };
     let id = content_id.to_string();
-    let parent =
-        start.map(|_| Neighbor { id, content_id, edge: Edge::Parent, hops: 1, seq: None, text: None });
+    let parent = start.map(|_| Neighbor {
+        id,
+        content_id,
+        edge: Edge::Parent,
+        hops: 1,
+        seq: None,
+        text: None,
+        path: None,
+    });
     let chunks = catalog.chunks(content_id, start.map_or(0..u32::MAX, |chunk| around(chunk.seq, hops)))?;
     let mut found: Vec<_> = parent.into_iter().chain(chunks.into_iter().map(reach)).collect();
     found.retain(|it| it.hops > 0 && edge.is_none_or(|edge| edge == it.edge));
+    if start.is_none() {
+        found.extend(membership::neighbors(catalog, content_id, edge, hops)?);
+    }
     found.sort_by_key(|it| it.hops);
     Ok(found)
 }

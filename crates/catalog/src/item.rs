@@ -7,6 +7,7 @@ use serde::{Serialize, Serializer};
 
 use crate::filters::BoundingBox;
 use crate::labels::{Labels, Metadata};
+use crate::membership::Unpacking;
 use crate::space::Vectors;
 use semiont_store::backend::format_time;
 use semiont_store::checksum::Checksum;
@@ -14,7 +15,7 @@ use semiont_store::layout::Key;
 
 /// It serializes as callers see it.
 #[derive(Debug, Clone, Serialize)]
-#[serde(rename_all = "camelCase")]
+#[serde(remote = "Self", rename_all = "camelCase")]
 pub struct Item {
     /// The checksum of its bytes.
     pub id: Checksum,
@@ -38,6 +39,41 @@ pub struct Item {
     /// How it was read, in the pipeline's own words. It differs whenever the chunks do.
     #[serde(skip)]
     pub recipe: String,
+    /// Whether it was ever ingested by itself, and not only as a member of an archive.
+    #[serde(skip)]
+    pub is_alone: bool,
+    /// Only of an archive whose members become items.
+    #[serde(skip)]
+    pub unpacking: Option<Unpacking>,
+}
+
+impl Item {
+    /// As callers see them. Unpacking an archive meets all that reading it does, and more.
+    pub fn shown_warnings(&self) -> Vec<String> {
+        self.unpacking.as_ref().map_or_else(|| self.warnings.clone(), Unpacking::warnings)
+    }
+
+    /// Takes what another ingest of the same bytes adds.
+    pub(crate) fn absorb(&mut self, other: &Self) {
+        self.labels.absorb(&other.labels);
+        self.is_alone |= other.is_alone;
+        self.unpacking = self.unpacking.take().or_else(|| other.unpacking.clone());
+    }
+
+    /// With what a new `reading` of its bytes gave.
+    pub(crate) fn revised(self, reading: &Self) -> Self {
+        let Self { filename, created, labels, blob, is_alone, unpacking, .. } = self;
+        Self { filename, created, labels, blob, is_alone, unpacking, ..reading.clone() }
+    }
+}
+
+impl Serialize for Item {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self.unpacking {
+            None => Self::serialize(self, serializer),
+            Some(_) => Self::serialize(&Self { warnings: self.shown_warnings(), ..self.clone() }, serializer),
+        }
+    }
 }
 
 fn serialize_time<S: Serializer>(time: &SystemTime, serializer: S) -> Result<S::Ok, S::Error> {

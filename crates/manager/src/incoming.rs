@@ -4,6 +4,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use semiont_catalog::Blob;
 use semiont_disk::error::{IfPresent, IoContext, Result};
 use semiont_disk::names::{is_hex, random_hex};
 use semiont_disk::os;
@@ -54,6 +55,11 @@ fn names_in(folder: &Path) -> impl Iterator<Item = (String, PathBuf)> + use<> {
     entries.map(|entry| (entry.file_name().to_string_lossy().into_owned(), entry.path()))
 }
 
+fn note_in(folder: &Path, blob: Checksum) -> Result<()> {
+    let path = folder.join(blob.to_string());
+    File::create(&path).during("open", &path).map(drop)
+}
+
 impl Trace {
     pub fn file(&self, name: &str) -> PathBuf {
         self.folder.join(name)
@@ -62,8 +68,13 @@ impl Trace {
     /// Call this before the blob can be without an item. It is a name and no content, so that the
     /// file system's journal carries it to the disk with the next flush.
     pub fn note(&self, blob: Checksum) -> Result<()> {
-        let path = self.file(&blob.to_string());
-        File::create(&path).during("open", &path).map(drop)
+        note_in(&self.folder, blob)
+    }
+
+    /// For a `Removal`.
+    pub fn noter(&self) -> impl Fn(&Blob) -> Result<()> + use<> {
+        let folder = self.folder.clone();
+        move |blob| note_in(&folder, blob.key.checksum)
     }
 
     /// Leaves the notes for the next sweep.

@@ -12,7 +12,7 @@ use crate::model::Model;
 use crate::reader::Reader;
 use crate::types::Types;
 use semiont_catalog::sqlite::Sqlite;
-use semiont_catalog::{Catalog, Item, LabelChange, MODEL_MISMATCH, StoredChunk};
+use semiont_catalog::{Blob, Catalog, Item, LabelChange, MODEL_MISMATCH, Removal, StoredChunk};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INVALID_VALUE, NOT_FOUND, Result};
 use semiont_disk::publish::{Durability, Folder, create_folders};
@@ -86,16 +86,21 @@ impl Manager {
         self.blobs.open(&self.get(id)?.ok_or_else(missing)?, range, cancel)
     }
 
-    pub fn delete(&self, id: &str) -> Result<Option<Item>> {
-        let Some(item) = self.get(id)? else { return Ok(None) };
-        // A full disk may have no room for the note, and a delete is what frees some.
+    /// Gives the item, and then the members that went with it.
+    pub fn delete(&self, id: &str) -> Result<Vec<Item>> {
+        let Some(item) = self.get(id)? else { return Ok(Vec::new()) };
+        // A full disk may have no room for the notes, and a delete is what frees some.
         let mut trace = self.incoming.begin().ok();
-        let _ = trace.as_ref().zip(item.blob).map(|(trace, blob)| trace.note(blob.key.checksum));
-        let removed = self.catalog.remove(item.id)?;
-        match (removed.as_ref().and_then(|item| item.blob.as_ref()), &mut trace) {
-            (Some(blob), Some(trace)) => self.blobs.release_or_defer(&blob.key, trace),
-            (Some(blob), None) => drop(self.blobs.release(&blob.key)?),
-            (None, _) => {}
+        let note = |blob: &Blob| {
+            let _ = trace.as_ref().map(|trace| trace.note(blob.key.checksum));
+            Ok(())
+        };
+        let removed = self.catalog.remove(Removal { id: item.id, note: &note })?;
+        for blob in removed.iter().filter_map(|item| item.blob.as_ref()) {
+            match &mut trace {
+                Some(trace) => self.blobs.release_or_defer(&blob.key, trace),
+                None => drop(self.blobs.release(&blob.key)?),
+            }
         }
         Ok(removed)
     }

@@ -66,7 +66,7 @@ export declare class NativeLibrary {
   /** `end` is exclusive. */
   openBlob(id: string, start: number, end: number, control: Control): Promised<NativeBlob>
   update(id: string, labels: string): Promised<Json<Item | undefined | null>>
-  delete(id: string): Promised<Json<Item | undefined | null>>
+  delete(id: string): Promised<Json<Array<Item>>>
   /** With a `vector`, `text` is the name of its space, or empty. */
   search(text: string, vector: Float32Array | undefined | null, options: string, control: Control): Promised<Json<Array<Hit>>>
   neighbors(id: string, edge: string, hops: number): Promised<Json<Array<Neighbor>>>

@@ -104,10 +104,11 @@ export class ContentManager implements api.ContentManager {
   }
 
   async delete(id: string): Promise<{ chunks: number } | undefined> {
-    const item = parse(await this.#run((library) => library.delete(check.string('id', id))));
+    const removed = parse(await this.#run((library) => library.delete(check.string('id', id))));
+    const [item] = removed;
     if (!item) return undefined;
     this.#library.logger?.info('Content deleted', { id: item.id, filename: item.filename });
-    return { chunks: item.chunkCount };
+    return { chunks: removed.reduce((sum, { chunkCount }) => sum + chunkCount, 0) };
   }
 
   search(query: string | api.VectorQuery, options?: api.SearchOptions): Promise<api.Hit[]> {

@@ -36,7 +36,7 @@ pub fn add(db: &Connection, item: &Item, contents: &Contents, words: &Words) -> 
     }
     let row = counters::take_rows(db, contents.chunks.len())?;
     db.prepare_cached(
-        "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL, ?, ?, '{}', ?)",
+        "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL, ?, ?, '{}', ?, 1, NULL)",
     )?
     .execute(params![
         row,
@@ -55,6 +55,7 @@ pub fn add(db: &Connection, item: &Item, contents: &Contents, words: &Words) -> 
     ])?;
     item.blob.as_ref().map_or(Ok(()), |blob| set_blob(db, row, blob))?;
     set_labels(db, row, &Labels::default(), &item.labels)?;
+    set_standing(db, item)?;
 
     let mut add_chunk = db.prepare_cached("INSERT INTO chunks VALUES (?, ?, ?, ?, ?, ?)")?;
     let mut add_words = db.prepare_cached("INSERT INTO words (rowid, text) VALUES (?, ?)")?;
@@ -84,12 +85,23 @@ pub fn set_blob(db: &Connection, row: i64, Blob { key, byte_size }: &Blob) -> At
     Ok(())
 }
 
-pub fn relabel(db: &Connection, id: Checksum, change: &dyn Fn(&mut Labels)) -> Attempt<Option<Item>> {
+/// Of what `change` does, the labels, `is_alone` and `unpacking` are written.
+pub fn amend(db: &Connection, id: Checksum, change: &dyn Fn(&mut Item)) -> Attempt<Option<Item>> {
     let Some((row, mut item)) = items::find(db, id)? else { return Ok(None) };
     let before = item.labels.clone();
-    change(&mut item.labels);
+    change(&mut item);
     set_labels(db, row, &before, &item.labels)?;
+    set_standing(db, &item)?;
     Ok(Some(item))
+}
+
+fn set_standing(db: &Connection, item: &Item) -> Attempt<()> {
+    let unpacking = item.unpacking.as_ref().map(serde_json::to_string).transpose()?;
+    db.prepare_cached(
+        "UPDATE items SET is_alone = ?1, unpacking = ?2 WHERE id = ?3 AND (is_alone, unpacking) IS NOT (?1, ?2)",
+    )?
+    .execute(params![item.is_alone, unpacking, item.id.to_string()])?;
+    Ok(())
 }
 
 fn set_labels(db: &Connection, row: i64, before: &Labels, after: &Labels) -> Attempt<()> {

@@ -42,6 +42,18 @@ const CHECKS: &[(&str, &str)] = &[
         "SELECT NULL FROM (SELECT item FROM labels UNION SELECT item FROM places EXCEPT SELECT row FROM items) \
          LIMIT 1",
     ),
+    (
+        "The item was not ingested alone, and no archive holds it",
+        "SELECT id FROM items WHERE NOT is_alone AND id NOT IN (SELECT member FROM members)",
+    ),
+    (
+        "The archive names a member that is not there",
+        "SELECT DISTINCT archive FROM members WHERE member NOT IN (SELECT id FROM items)",
+    ),
+    (
+        "The item belongs to an archive that is not there",
+        "SELECT DISTINCT member FROM members WHERE archive NOT IN (SELECT id FROM items)",
+    ),
 ];
 
 pub fn check(db: &Connection) -> Attempt<Vec<Flaw>> {

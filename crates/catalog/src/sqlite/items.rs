@@ -45,6 +45,11 @@ fn item_of(row: &Row<'_>) -> Attempt<Item> {
         blob,
         has_graph: row.get("has_graph")?,
         recipe: text("recipe")?,
+        is_alone: row.get("is_alone")?,
+        unpacking: row
+            .get::<_, Option<String>>("unpacking")?
+            .map(|it| serde_json::from_str(&it))
+            .transpose()?,
     })
 }
 

@@ -11,6 +11,7 @@ mod counters;
 mod failure;
 mod inspection;
 mod items;
+mod members;
 mod searching;
 mod sketches;
 mod spaces;
@@ -25,6 +26,7 @@ use crate::contract::{BlobCheck, Catalog, Flaw, Insertion, Stats};
 use crate::filters::Filters;
 use crate::item::{Blob, Contents, Item, StoredChunk};
 use crate::labels::Labels;
+use crate::membership::{Arrival, Membership, Removal, Side, Unpacking};
 use crate::search::{Hit, Query};
 use crate::space::{Model, Models, Space, Vectors};
 use changes::Words;
@@ -50,7 +52,7 @@ impl Catalog for Sqlite {
         &self,
         item: &Item,
         contents: &Contents,
-        replaces: Option<Checksum>,
+        arrival: Arrival<'_>,
         is_stored: BlobCheck<'_>,
     ) -> Result<Insertion> {
         let words = Words::of(contents);
@@ -61,37 +63,52 @@ impl Catalog for Sqlite {
             if !is_stored()? {
                 return Ok(Insertion::BlobMissing);
             }
-            let replaced = replaces.map_or(Ok(None), |id| changes::take(db, id))?;
+            members::link(db, arrival.memberships)?;
+            let removed = members::remove(db, arrival.replaces)?;
             changes::add(db, item, contents, &words)?;
-            Ok(Insertion::Inserted { replaced: replaced.map(Box::new) })
+            Ok(Insertion::Inserted { removed })
         })
     }
 
-    fn merge(
-        &self,
-        id: Checksum,
-        labels: &Labels,
-        replaces: Option<Checksum>,
-    ) -> Result<Option<(Item, Option<Item>)>> {
+    fn merge(&self, item: &Item, arrival: Arrival<'_>) -> Result<Option<(Item, Vec<Item>)>> {
         self.connections.write(|db| {
-            let Some(item) = changes::relabel(db, id, &|own| own.absorb(labels))? else { return Ok(None) };
-            Ok(Some((item, replaces.map_or(Ok(None), |id| changes::take(db, id))?)))
+            let Some(known) = changes::amend(db, item.id, &|known| known.absorb(item))? else {
+                return Ok(None);
+            };
+            members::link(db, arrival.memberships)?;
+            Ok(Some((known, members::remove(db, arrival.replaces)?)))
         })
     }
 
     fn revise(&self, item: &Item, contents: &Contents) -> Result<bool> {
         let words = Words::of(contents);
         self.connections.write(|db| {
-            let Some(Item { filename, created, labels, blob, .. }) = changes::take(db, item.id)? else {
-                return Ok(false);
-            };
-            changes::add(db, &Item { filename, created, labels, blob, ..item.clone() }, contents, &words)?;
+            let Some(known) = changes::take(db, item.id)? else { return Ok(false) };
+            changes::add(db, &known.revised(item), contents, &words)?;
             Ok(true)
         })
     }
 
+    fn finish_archive(
+        &self,
+        id: Checksum,
+        added: usize,
+        warnings: &[String],
+        replaces: Option<Removal<'_>>,
+    ) -> Result<Option<(Item, Vec<Item>)>> {
+        self.connections.write(|db| {
+            let Some(item) = members::finish(db, id, added, warnings)? else { return Ok(None) };
+            let replaces = replaces.filter(|_| item.unpacking != Some(Unpacking::Begun));
+            Ok(Some((item, members::remove(db, replaces)?)))
+        })
+    }
+
+    fn memberships(&self, side: Side, ids: &[Checksum]) -> Result<Vec<Membership>> {
+        self.connections.read(|db| members::find(db, side, ids))
+    }
+
     fn relabel(&self, id: Checksum, change: &dyn Fn(&mut Labels)) -> Result<Option<Item>> {
-        self.connections.write(|db| changes::relabel(db, id, change))
+        self.connections.write(|db| changes::amend(db, id, &|item| change(&mut item.labels)))
     }
 
     fn attach_blob(&self, id: Checksum, blob: &Blob, is_stored: BlobCheck<'_>) -> Result<bool> {
@@ -101,8 +118,8 @@ impl Catalog for Sqlite {
         })
     }
 
-    fn remove(&self, id: Checksum) -> Result<Option<Item>> {
-        self.connections.write(|db| changes::take(db, id))
+    fn remove(&self, removal: Removal<'_>) -> Result<Vec<Item>> {
+        self.connections.write(|db| members::remove(db, Some(removal)))
     }
 
     fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool> {

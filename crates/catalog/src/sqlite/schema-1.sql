@@ -26,15 +26,29 @@ CREATE TABLE items (
   blob_checksum TEXT,
   blob_type TEXT,
   blob_size INTEGER,
-  -- The last four are JSON.
+  -- The next four are JSON.
   recipe TEXT NOT NULL,
   warnings TEXT NOT NULL,
   labels TEXT NOT NULL,
-  extracted_metadata TEXT NOT NULL
+  extracted_metadata TEXT NOT NULL,
+  -- Zero if it only ever came as a member of an archive.
+  is_alone INTEGER NOT NULL,
+  -- Of an archive, as JSON: "begun", or {"done": [warnings]} once its members are there.
+  unpacking TEXT
 ) STRICT;
 CREATE INDEX items_by_blob ON items (blob_checksum);
 CREATE INDEX items_by_category ON items (category);
 CREATE INDEX items_by_media_type ON items (media_type);
+
+-- One row for each file in an archive. Both are named by their ids, which a reindex keeps.
+CREATE TABLE members (
+  archive TEXT NOT NULL,
+  position INTEGER NOT NULL,
+  member TEXT NOT NULL,
+  path TEXT NOT NULL,
+  PRIMARY KEY (archive, position, member)
+) STRICT, WITHOUT ROWID;
+CREATE INDEX members_by_member ON members (member);
 
 -- One row for each tag, and for each key of the metadata with its value.
 CREATE TABLE labels (

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::draft::Draft;
 use super::options::Recipe;
 use crate::model::Model;
-use semiont_catalog::{BlobCheck, Insertion, Item, Space};
+use semiont_catalog::{Arrival, BlobCheck, Insertion, Item, Removal, Space};
 use semiont_disk::error::{Error, Result};
 use semiont_store::checksum::Checksum;
 
@@ -21,8 +21,8 @@ pub struct Receipt {
 }
 
 impl Receipt {
-    fn of(item: &Item, duplicate: bool) -> Self {
-        Self { id: item.id, duplicate, chunk_count: item.chunk_count, warnings: item.warnings.clone() }
+    pub(super) fn of(item: &Item, duplicate: bool) -> Self {
+        Self { id: item.id, duplicate, chunk_count: item.chunk_count, warnings: item.shown_warnings() }
     }
 }
 
@@ -34,11 +34,11 @@ impl Draft {
         if self.stores_blob() && !self.mend_blob(&known)? {
             return Ok(None);
         }
-        let replaces = self.note_replaced()?;
-        let Some((item, replaced)) = manager.catalog.merge(known.id, &self.item.labels, replaces)? else {
-            return Ok(None);
-        };
-        self.release_replaced(replaced);
+        let note = self.spool.trace.noter();
+        let replaces = self.replaced_at_once().map(|id| Removal { id, note: &note });
+        let arrival = Arrival { memberships: &self.options.memberships, replaces };
+        let Some((item, removed)) = manager.catalog.merge(&self.item, arrival)? else { return Ok(None) };
+        self.release(removed);
         Ok(Some(Receipt::of(&item, true)))
     }
 
@@ -105,39 +105,40 @@ impl Draft {
         self.options.store_blob.unwrap_or(self.file_type.switches.binary_storage)
     }
 
-    /// Gives the id of the item that this one replaces, and notes its blob for a sweep.
-    fn note_replaced(&self) -> Result<Option<Checksum>> {
-        let id = self.options.replaces.as_deref().and_then(Checksum::parse).filter(|id| *id != self.item.id);
-        if let Some(Item { blob: Some(blob), .. }) =
-            id.map_or(Ok(None), |id| self.spool.manager.catalog.get(id))?
-        {
-            self.spool.trace.note(blob.key.checksum)?;
-        }
-        Ok(id)
+    /// The item that this one replaces.
+    pub(super) fn replaced(&self) -> Option<Checksum> {
+        self.options.replaces.as_deref().and_then(Checksum::parse).filter(|id| *id != self.item.id)
     }
 
-    fn release_replaced(&mut self, replaced: Option<Item>) {
-        if let Some(blob) = replaced.and_then(|item| item.blob) {
+    /// An archive replaces nothing until its members are there.
+    fn replaced_at_once(&self) -> Option<Checksum> {
+        self.replaced().filter(|_| self.item.unpacking.is_none())
+    }
+
+    pub(super) fn release(&mut self, removed: Vec<Item>) {
+        for blob in removed.into_iter().filter_map(|item| item.blob) {
             self.spool.manager.blobs.release_or_defer(&blob.key, &mut self.spool.trace);
         }
     }
 
     /// Returns false if an item has this id.
     fn insert(&mut self) -> Result<bool> {
-        let (replaces, stores_blob) = (self.note_replaced()?, self.stores_blob());
-        let Self { item, contents, spool, .. } = self;
+        let (note, stores_blob) = (self.spool.trace.noter(), self.stores_blob());
+        let replaces = self.replaced_at_once().map(|id| Removal { id, note: &note });
+        let Self { item, contents, spool, options, .. } = self;
+        let arrival = Arrival { memberships: &options.memberships, replaces };
         let (catalog, blobs, cancel) = (&spool.manager.catalog, &spool.manager.blobs, &spool.job.cancel);
         let packed = stores_blob.then(|| blobs.pack(item, &spool.path, &spool.trace, cancel)).transpose()?;
         item.blob = packed.as_ref().map(|packed| packed.blob.clone());
-        let insert = |is_stored: BlobCheck<'_>| catalog.insert(item, contents, replaces, is_stored);
+        let insert = |is_stored: BlobCheck<'_>| catalog.insert(item, contents, arrival, is_stored);
         let insertion = match &packed {
             None => insert(&|| Ok(true))?,
             Some(packed) => blobs.store_and(packed, &mut spool.trace, cancel, |is_stored| {
                 Ok(Some(insert(is_stored)?).filter(|it| !matches!(it, Insertion::BlobMissing)))
             })?,
         };
-        let Insertion::Inserted { replaced } = insertion else { return Ok(false) };
-        self.release_replaced(replaced.map(|item| *item));
+        let Insertion::Inserted { removed } = insertion else { return Ok(false) };
+        self.release(removed);
         Ok(true)
     }
 

@@ -66,6 +66,8 @@ impl Draft {
             blob: None,
             has_graph: options.build_graph != Some(false),
             recipe: String::new(),
+            is_alone: options.memberships.is_empty(),
+            unpacking: None,
         };
         let (extracted, contents) = Default::default();
         Ok(Self { item, extracted, contents, spool, options, file_type, recipe, previous: None })

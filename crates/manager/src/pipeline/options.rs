@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use semiont_catalog::{Item, Labels};
+use semiont_catalog::{Item, Labels, Membership};
 
 /// A switch that is left out is on, or in a reindex as it was.
 #[derive(Debug, Clone, Default, Deserialize)]
@@ -18,6 +18,9 @@ pub struct IngestOptions {
     pub generate_chunks: Option<bool>,
     pub generate_embeddings: Option<bool>,
     pub build_graph: Option<bool>,
+    /// Where an archive holds these bytes, if they come from one.
+    #[serde(skip)]
+    pub memberships: Vec<Membership>,
 }
 
 /// What a reindex needs to read an item again, and to tell whether that changed anything. Catalogs

@@ -105,7 +105,7 @@ impl NativeLibrary {
     }
 
     #[napi]
-    pub fn delete<'env>(&self, env: &'env Env, id: String) -> Promised<'env, Json<Option<Item>>> {
+    pub fn delete<'env>(&self, env: &'env Env, id: String) -> Promised<'env, Json<Vec<Item>>> {
         self.run(env, &lanes::WRITE, move |manager| json(&manager.delete(&id)?))
     }
 
