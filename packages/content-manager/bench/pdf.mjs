@@ -19,7 +19,7 @@ export async function pdf({ isQuick }) {
   const files = findFiles(isQuick ? 2 : Number.POSITIVE_INFINITY);
   if (files.length === 0) throw new Error('No PDF with text was found. Name a folder in SEMIONT_PDFS.');
   /** @type {Record<string, Reader>} */
-  const readers = { ours: async (file) => (await extract(file)).text };
+  const readers = { Ours: async (file) => (await extract(file)).text };
   if (!isQuick) readers['pdf.js'] = loadPdfJs();
   /** @type {Record<string, string[]>} */
   const texts = {};
@@ -48,7 +48,7 @@ export async function pdf({ isQuick }) {
     'Reader',
     'Time',
     'Speed against pdf.js',
-    'Words agreeing with pdftotext',
+    'Words agreeing with `pdftotext`',
     'Files without text',
   ];
   printTable(`The text of ${files.length} PDFs, one after another`, columns, rows);
