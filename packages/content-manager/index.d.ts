@@ -140,12 +140,20 @@ export interface Item {
 }
 
 export interface Passage {
+  /** Empty in a span of a recording that no processor has filled. Such a chunk is never a hit. */
   text: string;
   /** UTF-16 offsets into the extracted text. */
   start: number;
   end: number;
   /** Counted from 1. */
   page?: number;
+  sheet?: string;
+  /** The first and the last row of a table, numbered as a spreadsheet shows them. */
+  rows?: readonly [number, number];
+  /** Of a span of a recording. */
+  startSeconds?: number;
+  endSeconds?: number;
+  /** Of a feature or a track, or of a file that has one place, such as a photo. */
   bbox?: BoundingBox;
 }
 
@@ -166,6 +174,7 @@ export interface Filters {
   anyTags?: readonly string[];
   /** Each key must have an equal value. */
   metadata?: Metadata;
+  /** A hit must itself touch the box. */
   bbox?: BoundingBox;
 }
 
@@ -269,12 +278,12 @@ export interface Processor {
     content: Buffer,
     file: ProcessedFile,
   ): Eventually<{ text?: string; metadata?: Metadata; warnings?: readonly string[] }>;
-  /** A chunk without offsets is looked for in the text. */
+  /** `file.chunks` are the built-in ones, to keep, fill or drop. A chunk without offsets is looked for in the text. */
   chunk?(
     extraction: Extraction,
-    file: ProcessedFile,
+    file: ProcessedFile & { chunks: Passage[] },
   ): Eventually<readonly (string | (Partial<Passage> & { text: string }))[]>;
-  /** Gives one vector for each chunk's text. It needs a `space`. */
+  /** Gives one vector for each chunk that has text. It needs a `space`. */
   embed?(texts: string[], file: ProcessedFile & { chunks: Passage[] }): Eventually<readonly Vector[]>;
   space?: string;
 }

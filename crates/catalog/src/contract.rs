@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 use crate::filters::Filters;
 use crate::item::{Blob, Contents, Item, StoredChunk};
 use crate::labels::Labels;
+use crate::links::Links;
 use crate::membership::{Arrival, Membership, Removal, Side};
 use crate::search::{Hit, Query};
 use crate::space::{Model, Models, Vectors};
@@ -71,6 +72,9 @@ pub trait Catalog: Send + Sync {
 
     /// The chunks whose `seq` is in the range, in order.
     fn chunks(&self, id: Checksum, seqs: Range<u32>) -> Result<Vec<StoredChunk>>;
+
+    /// Those of these chunks that exist, in the order given, each with its links.
+    fn linked_chunks(&self, id: Checksum, seqs: &[u32]) -> Result<Vec<(StoredChunk, Links)>>;
 
     fn search(&self, query: &Query<'_>) -> Result<Vec<Hit>>;
 

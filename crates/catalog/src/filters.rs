@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 
 use crate::labels::{Metadata, digests};
+use crate::place::BoundingBox;
 use semiont_store::checksum::Checksum;
 
 /// An item must pass all of them. It passes a list of choices by having one, so none passes an
@@ -35,21 +36,5 @@ impl Filters {
     /// Text that is no checksum names no item.
     pub(crate) fn ids(&self) -> Option<BTreeSet<Checksum>> {
         self.content_id.as_ref().map(|ids| ids.iter().filter_map(|id| Checksum::parse(id)).collect())
-    }
-}
-
-/// West, south, east and north, in degrees. With west above east, it spans the date line.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct BoundingBox(pub [f64; 4]);
-
-impl BoundingBox {
-    /// One or two boxes that do not span the date line.
-    pub(crate) fn parts(self) -> Vec<[f64; 4]> {
-        let [west, south, east, north] = self.0;
-        if west <= east {
-            vec![self.0]
-        } else {
-            vec![[west, south, 180.0, north], [-180.0, south, east, north]]
-        }
     }
 }

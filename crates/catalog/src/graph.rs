@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::contract::Catalog;
 use crate::item::{ChunkId, StoredChunk};
+use crate::links;
 use crate::membership;
 use semiont_disk::error::Result;
 use semiont_store::checksum::Checksum;
@@ -86,9 +87,10 @@ pub fn neighbors(catalog: &dyn Catalog, id: &str, edge: Option<Edge>, hops: u32)
     let chunks = catalog.chunks(content_id, start.map_or(0..u32::MAX, |chunk| around(chunk.seq, hops)))?;
     let mut found: Vec<_> = parent.into_iter().chain(chunks.into_iter().map(reach)).collect();
     found.retain(|it| it.hops > 0 && edge.is_none_or(|edge| edge == it.edge));
-    if start.is_none() {
-        found.extend(membership::neighbors(catalog, content_id, edge, hops)?);
-    }
+    found.extend(match start {
+        Some(chunk) => links::neighbors(catalog, chunk, edge, hops)?,
+        None => membership::neighbors(catalog, content_id, edge, hops)?,
+    });
     found.sort_by_key(|it| it.hops);
     Ok(found)
 }

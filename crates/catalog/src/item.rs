@@ -1,13 +1,16 @@
 //! Items and their chunks.
 
 use std::fmt;
+use std::path::Path;
 use std::time::SystemTime;
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
-use crate::filters::BoundingBox;
 use crate::labels::{Labels, Metadata};
+use crate::links::Links;
 use crate::membership::Unpacking;
+use crate::place::BoundingBox;
+use crate::sequence::Sequence;
 use crate::space::Vectors;
 use semiont_store::backend::format_time;
 use semiont_store::checksum::Checksum;
@@ -91,23 +94,51 @@ pub struct Blob {
     pub byte_size: u64,
 }
 
-/// What commits together with an item.
-#[derive(Debug, Default)]
+/// What commits together with an item. It may be far larger than memory, so a catalog reads each
+/// sequence as it writes.
+#[derive(Debug)]
 pub struct Contents {
-    pub chunks: Vec<Chunk>,
+    pub chunks: Sequence<Chunk>,
+    /// Of the chunks that have any, each with its `seq`, in order.
+    pub links: Sequence<(u32, Links)>,
     pub vectors: Vec<Vectors>,
-    /// It stands for every chunk, unless a chunk has one of its own.
+    /// The place of an item none of whose chunks has one. Only a list can find it there.
     pub bbox: Option<BoundingBox>,
 }
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+impl Contents {
+    pub fn new(folder: &Path) -> Self {
+        Self { chunks: Sequence::new(folder), links: Sequence::new(folder), vectors: Vec::new(), bbox: None }
+    }
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Chunk {
+    /// Without any, as in a span of a recording, the chunk has no words and no vector, and is never a hit.
     pub text: String,
     /// UTF-16 offsets into the extracted text.
     pub start: u32,
     pub end: u32,
+    #[serde(flatten)]
+    pub location: Location,
+}
+
+/// Where in its file a chunk is. Catalogs keep it as JSON, so a field is never renamed.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Location {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub page: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sheet: Option<String>,
+    /// The first and the last.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rows: Option<[u64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub start_seconds: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub end_seconds: Option<f64>,
+    /// A search with the filter `bbox` finds only chunks that have one.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bbox: Option<BoundingBox>,
 }

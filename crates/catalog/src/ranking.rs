@@ -9,7 +9,8 @@ const LENGTH_WEIGHT: f32 = 0.75;
 const HYBRID_DEPTH: usize = 100;
 
 /// BM25 over chunks, or over whole items. A chunk's score is the mean of its own and its item's,
-/// since the words of a question are often spread over a title and several passages.
+/// since the words of a question are often spread over a title and several passages. A chunk or an
+/// item without words is not counted.
 pub struct Bm25 {
     texts: f32,
     mean_length: f32,

@@ -1,7 +1,8 @@
 //! Vectors, and the spaces within which they can be compared.
 
-use std::fmt;
+use std::{fmt, io};
 
+use crate::sequence::{Record, Sequence};
 use semiont_disk::error::{Error, INVALID_VALUE, Result};
 
 pub const MODEL_MISMATCH: &str = "ERR_MODEL_MISMATCH";
@@ -109,9 +110,29 @@ impl Vector {
     }
 }
 
-/// One vector for each chunk of an item.
-#[derive(Debug, Clone)]
+/// Those of an item: one for each chunk that has text, in order.
+#[derive(Debug)]
 pub struct Vectors {
     pub space: Space,
-    pub each: Vec<Vector>,
+    pub each: Sequence<ChunkVector>,
+}
+
+#[derive(Debug)]
+pub struct ChunkVector {
+    pub seq: u32,
+    pub vector: Vector,
+}
+
+impl Record for ChunkVector {
+    fn encode(&self, bytes: &mut Vec<u8>) -> io::Result<()> {
+        bytes.extend(self.seq.to_le_bytes());
+        bytes.extend(self.vector.0.iter().flat_map(|value| value.to_le_bytes()));
+        Ok(())
+    }
+
+    fn decode(bytes: &[u8]) -> io::Result<Self> {
+        let (seq, values) = bytes.as_chunks().0.split_first().ok_or(io::ErrorKind::UnexpectedEof)?;
+        let vector = Vector(values.iter().map(|value| f32::from_le_bytes(*value)).collect());
+        Ok(Self { seq: u32::from_le_bytes(*seq), vector })
+    }
 }

@@ -7,6 +7,10 @@ use rust_stemmers::{Algorithm, Stemmer};
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use crate::item::Chunk;
+use crate::sequence::Sequence;
+use semiont_disk::error::Result;
+
 const MAX_WORD_BYTES: usize = 80;
 const MAX_QUERY_WORDS: usize = 1024;
 
@@ -35,6 +39,17 @@ pub fn of_text(text: &str) -> Vec<String> {
         }
     }
     words
+}
+
+/// For each chunk, how many words it has and those with a space between them. A catalog cuts them
+/// before it writes, so that other writers wait less.
+pub fn of_chunks(chunks: &Sequence<Chunk>) -> Result<Sequence<(u32, String)>> {
+    let mut all = Sequence::new(chunks.folder());
+    for chunk in chunks.read()? {
+        let words = of_text(&chunk?.text);
+        all.push(&(words.len() as u32, words.join(" ")))?;
+    }
+    Ok(all)
 }
 
 pub fn of_query(query: &str) -> BTreeSet<String> {

@@ -25,7 +25,7 @@ impl Default for Limits {
             memory_bytes: 2 << 30,
             input_bytes: 1 << 30,
             expanded_bytes: 1 << 30,
-            text_bytes: 256 << 20,
+            text_bytes: 1 << 30,
         }
     }
 }

@@ -61,6 +61,10 @@ fn note_in(folder: &Path, blob: Checksum) -> Result<()> {
 }
 
 impl Trace {
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     pub fn file(&self, name: &str) -> PathBuf {
         self.folder.join(name)
     }

@@ -19,7 +19,7 @@ mod verify;
 pub use config::Config;
 pub use manager::Manager;
 pub use model::Model;
-pub use pipeline::{CustomChunk, Draft, IngestOptions, Receipt, Spool};
+pub use pipeline::{Draft, IngestOptions, Receipt, Spool};
 pub use reader::{Extracted, Limits, Reader};
 pub use search::{Question, SearchOptions};
 pub use types::{Registration, Types};

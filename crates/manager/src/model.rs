@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::text::Chunker;
-use semiont_catalog::{self as catalog, Chunk, Space, Vector, Vectors};
+use semiont_catalog::{self as catalog, Chunk, ChunkVector, Sequence, Space, Vector, Vectors};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, OUT_OF_RANGE, Result};
 use semiont_disk::job::Job;
@@ -12,6 +12,8 @@ use semiont_embed::{Embedder, Role, estimate_tokens};
 const DEFAULT_CHUNK_SIZE: usize = 256;
 const WINDOW_WITHOUT_MODEL: usize = 100_000;
 const MIN_ROOM: usize = 4;
+/// So many are embedded before their vectors leave memory.
+const HELD_CHUNKS: usize = 1024;
 /// How much of a long query is embedded.
 const QUERY_WINDOWS: usize = 4;
 const QUERY_LETTERS: usize = 16_384;
@@ -78,16 +80,34 @@ impl Model {
         })
     }
 
-    /// `None` without a model. A chunk longer than the window gets the mean of its parts, so that
-    /// none of it is left out.
-    pub(crate) fn embed_chunks(&self, chunks: &[Chunk], job: &Job) -> Result<Option<Vectors>> {
+    /// `None` without a model. A chunk without text gets no vector.
+    pub(crate) fn embed_chunks(&self, chunks: &Sequence<Chunk>, job: &Job) -> Result<Option<Vectors>> {
         let (Some(embedder), Some(record)) = (&self.0, self.record()) else { return Ok(None) };
-        let parts =
-            chunks.iter().map(|chunk| self.windows(&chunk.text, &job.cancel)).collect::<Result<Vec<_>>>()?;
-        let mut vectors = embedder.embed(&parts.concat(), Role::Document, job)?.into_iter();
-        let each =
-            parts.iter().map(|parts| mean(vectors.by_ref().take(parts.len()))).collect::<Result<_>>()?;
+        let (mut each, mut batch) = (Sequence::new(chunks.folder()), Vec::new());
+        for (seq, chunk) in (0..).zip(chunks.read()?) {
+            batch.extend(Some((seq, chunk?.text)).filter(|(_, text)| !text.is_empty()));
+            if batch.len() == HELD_CHUNKS || seq as usize + 1 == chunks.len() {
+                self.embed_batch(embedder, &std::mem::take(&mut batch), job, &mut each)?;
+            }
+        }
         Ok(Some(Vectors { space: Space::Model(record), each }))
+    }
+
+    /// A chunk longer than the window gets the mean of its parts, so that none of it is left out.
+    fn embed_batch(
+        &self,
+        embedder: &Embedder,
+        batch: &[(u32, String)],
+        job: &Job,
+        into: &mut Sequence<ChunkVector>,
+    ) -> Result<()> {
+        let parts =
+            batch.iter().map(|(_, text)| self.windows(text, &job.cancel)).collect::<Result<Vec<_>>>()?;
+        let mut vectors = embedder.embed(&parts.concat(), Role::Document, job)?.into_iter();
+        for (&(seq, _), parts) in batch.iter().zip(&parts) {
+            into.push(&ChunkVector { seq, vector: mean(vectors.by_ref().take(parts.len()))? })?;
+        }
+        Ok(())
     }
 
     pub(crate) fn embed_query(&self, query: &str, cancel: &Cancel) -> Result<Option<(Space, Vector)>> {

@@ -1,6 +1,5 @@
 //! Gets the text of a file from the pool of child processes.
 
-use std::ops::Range;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -9,7 +8,12 @@ use crate::types::{FileType, Types};
 use semiont_catalog::{BoundingBox, Metadata};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, Result, TOO_LARGE};
-use semiont_extract::{Category, ChildCommand, Input, Pool, PoolOptions, Request};
+use semiont_extract::{Category, ChildCommand, Event, Extraction, Input, Pool, PoolOptions, Request};
+
+/// Offsets into a text have 32 bits.
+const MAX_TEXT_BYTES: u64 = u32::MAX as u64;
+/// The most text that a caller gets in one string. JavaScript has none above twice this size.
+pub const STRING_BYTES: u64 = 256 << 20;
 
 /// What is left out keeps its default.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize)]
@@ -39,7 +43,7 @@ impl Limits {
 }
 
 /// What was read from a file, by a parser or by a caller's processor.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default, rename_all = "camelCase")]
 pub struct Extracted {
     pub media_type: String,
@@ -48,9 +52,6 @@ pub struct Extracted {
     pub metadata: Metadata,
     /// Each is a code, a colon and a sentence.
     pub warnings: Vec<String>,
-    /// Each number with its bytes of the text.
-    #[serde(skip)]
-    pub pages: Vec<(u32, Range<usize>)>,
 }
 
 impl Extracted {
@@ -58,9 +59,9 @@ impl Extracted {
     pub(crate) fn bbox(&self) -> Option<BoundingBox> {
         let degrees = |key: &str| self.metadata.get(key)?.get().parse().ok();
         let stated = self.metadata.get("bbox").and_then(|value| serde_json::from_str(value.get()).ok());
-        stated.or_else(|| {
+        stated.and_then(BoundingBox::on_earth).or_else(|| {
             let (longitude, latitude) = (degrees("longitude")?, degrees("latitude")?);
-            Some(BoundingBox([longitude, latitude, longitude, latitude]))
+            BoundingBox([longitude, latitude, longitude, latitude]).on_earth()
         })
     }
 }
@@ -77,7 +78,7 @@ impl Reader {
         set(&mut options.limits.memory_bytes, limits.memory_bytes);
         set(&mut options.limits.input_bytes, limits.input_bytes);
         set(&mut options.limits.expanded_bytes, limits.expanded_bytes);
-        set(&mut options.limits.text_bytes, limits.text_bytes);
+        set(&mut options.limits.text_bytes, limits.text_bytes.map(|it| it.min(MAX_TEXT_BYTES)));
         options.limits.time = limits.timeout_ms.map_or(options.limits.time, Duration::from_millis);
         options.children = limits.processes.unwrap_or(options.children);
         Self { pool: Pool::new(child, options), limits }
@@ -92,12 +93,33 @@ impl Reader {
         cancel: &Cancel,
     ) -> Result<Extracted> {
         self.limits.admit(content.len() as u64)?;
-        self.read(Input::Bytes(content), &Types::default().identify(label, filename, content)?, cancel)
+        let (file_type, mut text) = (Types::default().identify(label, filename, content)?, String::new());
+        let found = self.read(Input::Bytes(content), &file_type, cancel, &mut |event| {
+            if let Event::Text(piece) = event {
+                text.push_str(&piece);
+            }
+            Ok(())
+        })?;
+        Ok(Extracted { text, ..found })
     }
 
-    pub(crate) fn read(&self, input: Input<'_>, file_type: &FileType, cancel: &Cancel) -> Result<Extracted> {
+    /// The text and its marks go to `on_text`, and the result has the rest.
+    pub(crate) fn read(
+        &self,
+        input: Input<'_>,
+        file_type: &FileType,
+        cancel: &Cancel,
+        on_text: &mut dyn FnMut(Event) -> Result<()>,
+    ) -> Result<Extracted> {
         let request = Request { input, media_type: &file_type.declared, category: file_type.category };
-        let found = self.pool.extract(&request, cancel)?;
+        let mut found = Extraction::new(request.category);
+        self.pool.stream(&request, cancel, &mut |event| {
+            match event {
+                Event::Text(_) | Event::Page(_) | Event::Part(..) | Event::Rows(_) => on_text(event)?,
+                _ => found.add(event),
+            }
+            Ok(())
+        })?;
         let as_json = |(key, value)| Some((key, serde_json::value::to_raw_value(&value).ok()?));
         let in_words = |warning: &semiont_extract::Warning| {
             format!("{}: {}", serde_json::json!(warning.code).as_str().unwrap_or_default(), warning.message)
@@ -105,10 +127,9 @@ impl Reader {
         Ok(Extracted {
             media_type: file_type.media_type.clone(),
             category: Some(found.category),
-            text: found.text,
+            text: String::new(),
             metadata: found.metadata.into_iter().filter_map(as_json).collect(),
             warnings: found.warnings.iter().map(in_words).collect(),
-            pages: found.pages.into_iter().map(|page| (page.number, page.range)).collect(),
         })
     }
 }

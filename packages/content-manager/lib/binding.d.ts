@@ -48,9 +48,10 @@ export declare class NativeDraft {
   /** `custom` is a processor's result, or `null`. */
   extract(custom: string): Promised<undefined>
   extracted(): Promised<Json<Extracted>>
+  builtInChunks(): Promised<Json<Array<Chunk>>>
   /** `custom` is a processor's result, or `null`. Gives the number of chunks. */
   chunk(custom: string): Promised<number>
-  chunks(): Promised<Json<Array<Chunk>>>
+  chunksWithText(): Promised<Json<Array<Chunk>>>
   /** A processor's vectors, one after the other. */
   addVectors(values: Float32Array, dimension: number): Promised<undefined>
   commit(): Promised<Json<Receipt>>

@@ -29,6 +29,9 @@ export function newReader(limits: Limits = {}): NativeReader {
   return callNow(() => new native.NativeReader(process.execPath, child, JSON.stringify(limits)));
 }
 
+/** The text has to fit in one string, and JavaScript has none above twice this size. */
+const FOR_A_STRING: Limits = { textBytes: 256 << 20 };
+
 let sharedReader: NativeReader | undefined;
 
 export async function extract(content: Content, options?: ExtractOptions): Promise<Extraction> {
@@ -39,8 +42,8 @@ export async function extract(content: Content, options?: ExtractOptions): Promi
     limits,
     signal: check.signal,
   });
-  sharedReader ??= newReader();
-  const reader = given.limits ? newReader(given.limits) : sharedReader;
+  sharedReader ??= newReader(FOR_A_STRING);
+  const reader = given.limits ? newReader({ ...FOR_A_STRING, ...given.limits }) : sharedReader;
   try {
     return await controlled(given.signal, (control) =>
       ask(() => reader.read(bytes, given.mediaType, given.filename, control), given.signal),

@@ -70,11 +70,14 @@ export async function read(
   const custom = processor.extract && extracts ? await own(() => customExtraction(processor, file)) : null;
   await step(() => draft.extract(JSON.stringify(custom)));
   const extraction = processor.chunk && chunks && (custom ?? (await ask(() => draft.extracted())));
-  const passages = extraction ? await own(() => customChunks(processor, extraction, file)) : null;
+  const builtIn = extraction ? await ask(() => draft.builtInChunks()) : [];
+  const passages = extraction
+    ? await own(() => customChunks(processor, extraction, { ...file, chunks: builtIn }))
+    : null;
   const chunkCount = await step(() => draft.chunk(JSON.stringify(passages)));
   const embed = async (): Promise<void> => {
     if (!processor.embed || !embeds || chunkCount === 0) return;
-    const cut = await ask(() => draft.chunks());
+    const cut = await ask(() => draft.chunksWithText());
     const vectors = await own(() => customVectors(processor, cut, file));
     await step(() => draft.addVectors(...vectors));
   };

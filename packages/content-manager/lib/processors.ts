@@ -60,10 +60,22 @@ export async function customExtraction(processor: Processor, file: ProcessedFile
   }
 }
 
+function rows(name: string, value: unknown): [number, number] {
+  const [first, last, ...more] = check.listOf(check.integer(1, Number.MAX_SAFE_INTEGER))(name, value);
+  if (!first || !last || first > last || more.length > 0) throw wrongValue(name, '[first, last]', value);
+  return [first, last];
+}
+
+function seconds(name: string, value: unknown): number {
+  if (typeof value !== 'number' || !Number.isFinite(value) || value < 0)
+    throw wrongValue(name, 'a number of seconds', value);
+  return value;
+}
+
 export async function customChunks(
   processor: Processor,
   extraction: Extraction,
-  file: ProcessedFile,
+  file: ProcessedFile & { chunks: Passage[] },
 ): Promise<Passage[]> {
   let from = 0;
   const passage = (name: string, value: unknown): Passage => {
@@ -72,6 +84,10 @@ export async function customChunks(
       start: check.uint32,
       end: check.uint32,
       page: check.uint32,
+      sheet: check.text,
+      rows,
+      startSeconds: seconds,
+      endSeconds: seconds,
       bbox: check.bbox,
     });
     const text = check.string(`${name}.text`, given.text);

@@ -27,6 +27,7 @@ pub struct Cache {
     pub items: Vec<CachedItem>,
     pub word_counts: Vec<u32>,
     pub is_live: Vec<bool>,
+    live_slots: u64,
     pub totals: Totals,
     /// By space, with the first row that each has not seen. A space is loaded when it is searched.
     sketches: HashMap<i64, (Sketches, i64)>,
@@ -39,7 +40,7 @@ pub struct CachedItem {
     pub word_count: u32,
 }
 
-/// Of what is live.
+/// Of what is live and has words.
 #[derive(Default)]
 pub struct Totals {
     pub items: u64,
@@ -72,6 +73,10 @@ pub fn current<'a>(
     Ok((RwLockUpgradableReadGuard::downgrade(cache), space))
 }
 
+fn with_words(word_counts: &[u32]) -> u64 {
+    word_counts.iter().filter(|count| **count > 0).count() as u64
+}
+
 impl Cache {
     pub fn item_at_row(&self, row: i64) -> Option<&CachedItem> {
         self.items.binary_search_by_key(&row, |item| item.row).ok().map(|index| &self.items[index])
@@ -93,8 +98,8 @@ impl Cache {
     fn catch_up(&mut self, db: &Connection, counters: Counters) -> Attempt<()> {
         let removed = counters.removed_since(db, self.counters)?;
         removed.iter().flatten().for_each(|&row| self.forget(row));
-        let dead = self.is_live.len() as u64 - self.totals.chunks;
-        if removed.is_none() || dead > TOLERATED_DEAD_SLOTS.max(self.totals.chunks / 4) {
+        let dead = self.is_live.len() as u64 - self.live_slots;
+        if removed.is_none() || dead > TOLERATED_DEAD_SLOTS.max(self.live_slots / 4) {
             *self = Self::default();
         }
         let mut statement = db.prepare_cached(
@@ -115,8 +120,9 @@ impl Cache {
         let word_count =
             self.word_counts[first..].iter().fold(0, |sum: u32, count| sum.saturating_add(*count));
         let slots = first as u32..self.word_counts.len() as u32;
-        self.totals.items += 1;
-        self.totals.chunks += slots.len() as u64;
+        self.live_slots += slots.len() as u64;
+        self.totals.items += u64::from(word_count > 0);
+        self.totals.chunks += with_words(&self.word_counts[first..]);
         self.totals.words += u64::from(word_count);
         self.items.push(CachedItem { row, id, slots, word_count });
     }
@@ -124,8 +130,9 @@ impl Cache {
     fn forget(&mut self, row: i64) {
         let Some(item) = self.item_at_row(row) else { return };
         let (slots, word_count) = (item.slots.start as usize..item.slots.end as usize, item.word_count);
-        self.totals.items -= 1;
-        self.totals.chunks -= slots.len() as u64;
+        self.live_slots -= slots.len() as u64;
+        self.totals.items -= u64::from(word_count > 0);
+        self.totals.chunks -= with_words(&self.word_counts[slots.clone()]);
         self.totals.words -= u64::from(word_count);
         self.is_live[slots].fill(false);
     }
@@ -138,7 +145,7 @@ impl Cache {
 
         let mut statement = db.prepare_cached(
             "SELECT item, row - first_vector, vector FROM embeddings \
-             CROSS JOIN vectors ON row >= first_vector AND row < first_vector + count \
+             CROSS JOIN vectors ON row >= first_vector AND row < first_vector + run_length \
              WHERE first_vector >= ? AND +space = ?",
         )?;
         let mut rows = statement.query([unseen, space])?;

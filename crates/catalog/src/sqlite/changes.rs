@@ -6,35 +6,22 @@ use rusqlite::{Connection, params};
 
 use super::failure::Attempt;
 use super::{counters, items, spaces};
-use crate::filters::BoundingBox;
-use crate::item::{Blob, Contents, Item};
+use crate::item::{Blob, Chunk, Contents, Item};
 use crate::labels::Labels;
-use crate::words;
+use crate::place::BoundingBox;
+use crate::sequence::Sequence;
 use semiont_disk::error::{Error, INTERNAL};
 use semiont_store::checksum::Checksum;
 
-/// The words of each chunk, cut before the write so that other writers wait less.
-pub struct Words {
-    joined: Vec<String>,
-    counts: Vec<u8>,
-}
-
-impl Words {
-    pub fn of(contents: &Contents) -> Self {
-        let (mut joined, mut counts) = (Vec::new(), Vec::new());
-        for words in contents.chunks.iter().map(|chunk| words::of_text(&chunk.text)) {
-            counts.extend((words.len() as u32).to_le_bytes());
-            joined.push(words.join(" "));
-        }
-        Self { joined, counts }
-    }
-}
+/// What `words::of_chunks` gives.
+type Words = Sequence<(u32, String)>;
 
 pub fn add(db: &Connection, item: &Item, contents: &Contents, words: &Words) -> Attempt<()> {
     if item.chunk_count as usize != contents.chunks.len() {
         return Err(Error::new(INTERNAL, "An item miscounts its chunks").into());
     }
     let row = counters::take_rows(db, contents.chunks.len())?;
+    let word_counts = add_chunks(db, row, contents, words)?;
     db.prepare_cached(
         "INSERT INTO items VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, NULL, NULL, ?, ?, '{}', ?, 1, NULL)",
     )?
@@ -42,7 +29,7 @@ pub fn add(db: &Connection, item: &Item, contents: &Contents, words: &Words) -> 
         row,
         item.id.to_string(),
         item.chunk_count,
-        words.counts,
+        word_counts,
         item.media_type,
         item.category,
         item.filename,
@@ -57,18 +44,31 @@ pub fn add(db: &Connection, item: &Item, contents: &Contents, words: &Words) -> 
     set_labels(db, row, &Labels::default(), &item.labels)?;
     set_standing(db, item)?;
 
-    let mut add_chunk = db.prepare_cached("INSERT INTO chunks VALUES (?, ?, ?, ?, ?, ?)")?;
-    let mut add_words = db.prepare_cached("INSERT INTO words (rowid, text) VALUES (?, ?)")?;
-    for ((seq, chunk), words) in (0..).zip(&contents.chunks).zip(&words.joined) {
-        let bbox = chunk.bbox.map(|bbox| serde_json::to_string(&bbox)).transpose()?;
-        add_chunk.execute(params![row + seq, chunk.start, chunk.end, chunk.page, bbox, chunk.text])?;
-        add_words.execute(params![row + seq, words])?;
-        add_place(db, row, Some(seq), chunk.bbox)?;
-    }
-    if contents.chunks.iter().all(|chunk| chunk.bbox.is_none()) {
-        add_place(db, row, None, contents.bbox)?;
+    let mut add_links = db.prepare_cached("INSERT INTO links VALUES (?, ?)")?;
+    for next in contents.links.read()? {
+        let (seq, links) = next?;
+        add_links.execute(params![row + i64::from(seq), serde_json::to_string(&links)?])?;
     }
     contents.vectors.iter().try_for_each(|vectors| spaces::add_vectors(db, row, item.chunk_count, vectors))
+}
+
+/// Returns the item's `word_counts`.
+fn add_chunks(db: &Connection, row: i64, contents: &Contents, words: &Words) -> Attempt<Vec<u8>> {
+    let mut add_chunk = db.prepare_cached("INSERT INTO chunks VALUES (?, ?, ?, ?, ?)")?;
+    let mut add_words = db.prepare_cached("INSERT INTO words (rowid, text) VALUES (?, ?)")?;
+    let (mut word_counts, mut has_place) = (Vec::new(), false);
+    for ((seq, chunk), words) in (0..).zip(contents.chunks.read()?).zip(words.read()?) {
+        let (Chunk { text, start, end, location }, (word_count, words)) = (chunk?, words?);
+        add_chunk.execute(params![row + seq, start, end, serde_json::to_string(&location)?, text])?;
+        if !text.is_empty() {
+            add_words.execute(params![row + seq, words])?;
+        }
+        word_counts.extend(word_count.to_le_bytes());
+        add_place(db, row, Some(seq), location.bbox)?;
+        has_place |= location.bbox.is_some();
+    }
+    add_place(db, row, None, contents.bbox.filter(|_| !has_place))?;
+    Ok(word_counts)
 }
 
 fn add_place(db: &Connection, item: i64, seq: Option<i64>, bbox: Option<BoundingBox>) -> Attempt<()> {
@@ -123,9 +123,14 @@ pub fn take(db: &Connection, id: Checksum) -> Attempt<Option<Item>> {
     let Some((row, item)) = items::find(db, id)? else { return Ok(None) };
     set_labels(db, row, &item.labels, &Labels::default())?;
     let chunk_rows = [row, row + i64::from(item.chunk_count)];
-    db.prepare_cached("DELETE FROM chunks WHERE row >= ? AND row < ?")?.execute(chunk_rows)?;
+    let mut with_text =
+        db.prepare_cached("SELECT row FROM chunks WHERE row >= ? AND row < ? AND text != ''")?;
     let mut remove_words = db.prepare_cached("DELETE FROM words WHERE rowid = ?")?;
-    (chunk_rows[0]..chunk_rows[1]).try_for_each(|chunk| remove_words.execute([chunk]).map(drop))?;
+    for chunk in with_text.query_map(chunk_rows, |row| row.get::<_, i64>(0))? {
+        remove_words.execute([chunk?])?;
+    }
+    db.prepare_cached("DELETE FROM chunks WHERE row >= ? AND row < ?")?.execute(chunk_rows)?;
+    db.prepare_cached("DELETE FROM links WHERE row >= ? AND row < ?")?.execute(chunk_rows)?;
     spaces::remove_vectors(db, "item", row)?;
     db.prepare_cached("DELETE FROM places WHERE item = ?")?.execute([row])?;
     db.prepare_cached("DELETE FROM items WHERE row = ?")?.execute([row])?;

@@ -4,7 +4,8 @@ use rusqlite::types::Value;
 use serde::Serialize;
 
 use super::failure::Attempt;
-use crate::filters::{BoundingBox, Filters};
+use crate::filters::Filters;
+use crate::place::BoundingBox;
 
 const CHOICES: &str = "(SELECT value FROM json_each(?))";
 const LABELLED: &str = "SELECT item FROM labels WHERE digest IN (SELECT unhex(value) FROM json_each(?))";
@@ -16,6 +17,7 @@ pub struct Conditions {
 }
 
 impl Conditions {
+    /// All but `bbox`, which a list asks of an item and a search of each chunk.
     pub fn of(filters: &Filters) -> Attempt<Self> {
         let mut all = Self::default();
         all.choose(&format!("category IN {CHOICES}"), filters.category.as_ref())?;
@@ -25,15 +27,12 @@ impl Conditions {
         let required = filters.required_labels();
         let has_each = format!("row IN ({LABELLED} GROUP BY item HAVING count(*) = {})", required.len());
         all.choose(&has_each, Some(required).filter(|required| !required.is_empty()))?;
-        if let Some(place) = filters.bbox.map(Self::of_place) {
-            all.add(&format!("row IN (SELECT item FROM places WHERE {})", place.sql()), place.values);
-        }
         Ok(all)
     }
 
     /// Over `places`: those that touch the box.
     pub fn of_place(bbox: BoundingBox) -> Self {
-        let parts = bbox.parts();
+        let parts = bbox.reach();
         let touches = vec!["east >= ? AND north >= ? AND west <= ? AND south <= ?"; parts.len()].join(" OR ");
         let mut place = Self::default();
         place.add(&format!("({touches})"), parts.into_iter().flatten().map(Value::Real));

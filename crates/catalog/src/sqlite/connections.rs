@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use parking_lot::{Mutex, MutexGuard};
-use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
+use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
 
 use super::failure::{Attempt, damaged};
 use semiont_disk::error::{Error, Result};
@@ -15,11 +15,12 @@ const MIGRATIONS: &[&str] = &[include_str!("schema-1.sql")];
 /// "SmCM", which tells a catalog from other SQLite files.
 const APPLICATION_ID: i32 = 0x536D_434D;
 const PAUSE: Duration = Duration::from_millis(2);
-/// About ten minutes.
 const MAX_PAUSES: i32 = 300_000;
 
 pub struct Connections {
     path: PathBuf,
+    /// How long a writer waits for another that shows no sign of life.
+    patience: Duration,
     idle_readers: Mutex<Vec<Connection>>,
     /// The last to close, so that it empties the log.
     writer: Mutex<Connection>,
@@ -28,19 +29,51 @@ pub struct Connections {
 impl Connections {
     pub fn open(path: &Path) -> Result<Self> {
         let writer = open_writer(path).map_err(|failure| failure.at(path))?;
-        Ok(Self { path: path.to_owned(), idle_readers: Mutex::default(), writer: Mutex::new(writer) })
+        let patience = PAUSE * MAX_PAUSES.unsigned_abs();
+        Ok(Self {
+            path: path.to_owned(),
+            patience,
+            idle_readers: Mutex::default(),
+            writer: Mutex::new(writer),
+        })
     }
 
     /// Runs `work` while nobody else writes, in any process, and commits if it succeeds.
     pub fn write<T>(&self, work: impl FnOnce(&Connection) -> Attempt<T>) -> Result<T> {
-        let mut writer = self.writer.lock();
-        let outcome = transact(&mut writer, TransactionBehavior::Immediate, |db| {
+        let writer = self.writer.lock();
+        let outcome = self.take_turn(&writer).and_then(|transaction| {
             // A newer release may have upgraded the file since it was opened.
-            version_of(db, &self.path)?;
-            work(db)
+            version_of(&transaction, &self.path)?;
+            let value = work(&transaction)?;
+            transaction.commit()?;
+            Ok(value)
         });
         MutexGuard::unlock_fair(writer);
         outcome.map_err(|failure| failure.at(&self.path))
+    }
+
+    /// A large commit may take any time, but it writes to the log all along.
+    fn take_turn<'a>(&self, writer: &'a Connection) -> Attempt<Transaction<'a>> {
+        let last_write = || {
+            let mut log = self.path.clone().into_os_string();
+            log.push("-wal");
+            Path::new(&log).metadata().ok().map(|log| (log.len(), log.modified().ok()))
+        };
+        let (mut seen, mut since) = (None, Instant::now());
+        loop {
+            match Transaction::new_unchecked(writer, TransactionBehavior::Immediate) {
+                Err(error) if error.sqlite_error_code() == Some(ErrorCode::DatabaseBusy) => {
+                    let now = last_write();
+                    if now != seen {
+                        (seen, since) = (now, Instant::now());
+                    } else if since.elapsed() > self.patience {
+                        return Err(error.into());
+                    }
+                    thread::sleep(PAUSE);
+                }
+                outcome => return Ok(outcome?),
+            }
+        }
     }
 
     /// Runs `work` on the catalog as it is at the first statement.
@@ -111,6 +144,8 @@ fn open_writer(path: &Path) -> Attempt<Connection> {
             Ok(db.pragma_update(None, "user_version", MIGRATIONS.len() as i64)?)
         })?;
     }
+    // From here on, `take_turn` does its waiting.
+    writer.busy_handler(None)?;
     Ok(writer)
 }
 
@@ -131,4 +166,38 @@ fn version_of(db: &Connection, path: &Path) -> Attempt<usize> {
         return Err(Error::new("ERR_CATALOG_TOO_NEW", message).with("path", path.to_string_lossy()).into());
     }
     Ok(version)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// What comes of a write that starts while another process does `meanwhile` for three times its patience.
+    fn outcome_beside(meanwhile: &str) -> Result<()> {
+        let folder = tempfile::tempdir().unwrap();
+        let open = || Connections::open(&folder.path().join("catalog")).unwrap();
+        let (holder, waiter) = (open(), Connections { patience: Duration::from_secs(1), ..open() });
+        thread::scope(|scope| {
+            let waiting = holder.write(|db| {
+                db.execute_batch("PRAGMA cache_size = 1")?;
+                let (waiting, start) = (scope.spawn(|| waiter.write(|_| Ok(()))), Instant::now());
+                while start.elapsed() < 3 * waiter.patience && !waiting.is_finished() {
+                    db.execute_batch(meanwhile)?;
+                    thread::sleep(10 * PAUSE);
+                }
+                Ok(waiting)
+            });
+            waiting.unwrap().join().unwrap()
+        })
+    }
+
+    #[test]
+    fn a_writer_outwaits_any_commit_that_is_alive() {
+        outcome_beside("INSERT INTO vectors VALUES (NULL, zeroblob(100000))").unwrap();
+    }
+
+    #[test]
+    fn a_writer_gives_up_on_one_that_is_stuck() {
+        assert_eq!(outcome_beside("").unwrap_err().code, "EBUSY");
+    }
 }

@@ -18,19 +18,21 @@ const CHECKS: &[(&str, &str)] = &[
     ),
     (
         "Words of the item are missing",
-        "SELECT id FROM items WHERE length(word_counts) != 4 * chunk_count OR chunk_count != (SELECT count(*) \
-         FROM words_docsize AS sizes WHERE sizes.id >= row AND sizes.id < row + chunk_count)",
+        "SELECT id FROM items WHERE length(word_counts) != 4 * chunk_count OR EXISTS (SELECT 1 FROM chunks \
+         WHERE chunks.row >= items.row AND chunks.row < items.row + chunk_count AND text != '' \
+         AND chunks.row NOT IN (SELECT id FROM words_docsize))",
     ),
     (
         "Vectors of the item are missing",
         "SELECT items.id FROM items JOIN embeddings ON item = items.row LEFT JOIN spaces ON spaces.id = space \
-         WHERE chunk_count != (SELECT count(*) FROM vectors WHERE vectors.row >= first_vector \
-         AND vectors.row < first_vector + count AND length(vector) = 4 * dimension)",
+         WHERE count != (SELECT count(*) FROM vectors WHERE vectors.row >= first_vector \
+         AND vectors.row < first_vector + run_length AND length(vector) = 4 * dimension)",
     ),
     (
-        "There are chunks or words that belong to no item",
-        "SELECT NULL WHERE max((SELECT count(*) FROM chunks), (SELECT count(*) FROM words_docsize)) > \
-         (SELECT total(chunk_count) FROM items)",
+        "There are chunks, words or links that belong to no item",
+        "SELECT NULL WHERE (SELECT count(*) FROM chunks) > (SELECT total(chunk_count) FROM items) OR EXISTS \
+         (SELECT 1 FROM (SELECT id FROM words_docsize UNION ALL SELECT row FROM links) \
+         WHERE id NOT IN (SELECT row FROM chunks))",
     ),
     (
         "There are vectors that belong to no item",

@@ -1,14 +1,13 @@
-//! Reads items and chunks.
+//! Reads items.
 
-use std::ops::Range;
 use std::time::{Duration, UNIX_EPOCH};
 
-use rusqlite::{Connection, OptionalExtension, Row, params_from_iter};
+use rusqlite::{Connection, Row, params_from_iter};
 
 use super::conditions::Conditions;
 use super::failure::{Attempt, damaged};
 use crate::filters::Filters;
-use crate::item::{Blob, Chunk, ChunkId, Item, StoredChunk};
+use crate::item::{Blob, Item};
 use semiont_store::checksum::Checksum;
 use semiont_store::layout::Key;
 use semiont_store::media_type::MediaType;
@@ -67,6 +66,10 @@ pub fn names_blob(db: &Connection, key: &Key) -> Attempt<bool> {
 
 pub fn list(db: &Connection, filters: &Filters, after: Option<Checksum>, limit: usize) -> Attempt<Vec<Item>> {
     let mut conditions = Conditions::of(filters)?;
+    if let Some(place) = filters.bbox.map(Conditions::of_place) {
+        let has_place = format!("EXISTS (SELECT 1 FROM places WHERE item = row AND {})", place.sql());
+        conditions.add(&has_place, place.values);
+    }
     conditions.add("id > ?", [after.map(|id| id.to_string()).unwrap_or_default().into()]);
     let sql = format!("SELECT * FROM items WHERE {} ORDER BY id LIMIT {limit}", conditions.sql());
     db.prepare_cached(&sql)?.query_and_then(params_from_iter(conditions.values), item_of)?.collect()
@@ -82,21 +85,4 @@ pub fn origin(db: &Connection, id: Checksum) -> Attempt<Origin> {
     let mut statement = db.prepare_cached("SELECT filename, has_graph FROM items WHERE id = ?")?;
     Ok(statement
         .query_row([id.to_string()], |row| Ok(Origin { filename: row.get(0)?, has_graph: row.get(1)? }))?)
-}
-
-pub fn chunks(db: &Connection, id: Checksum, seqs: Range<u32>) -> Attempt<Vec<StoredChunk>> {
-    let sql =
-        "SELECT row, chunk_count, EXISTS (SELECT 1 FROM embeddings WHERE item = row) FROM items WHERE id = ?";
-    let found = db.prepare_cached(sql)?.query_row([id.to_string()], |row| row.try_into()).optional()?;
-    let Some((first, count, embedded)): Option<(i64, u32, bool)> = found else { return Ok(Vec::new()) };
-    let chunk_of = |row: &Row<'_>| {
-        let seq = (row.get::<_, i64>(0)? - first) as u32;
-        let bbox = row.get::<_, Option<String>>(5)?.map(|text| serde_json::from_str(&text)).transpose()?;
-        let chunk =
-            Chunk { text: row.get(1)?, start: row.get(2)?, end: row.get(3)?, page: row.get(4)?, bbox };
-        Ok(StoredChunk { id: ChunkId { item: id, seq }, seq, chunk, embedded })
-    };
-    let sql = "SELECT row, text, start_offset, end_offset, page, bbox FROM chunks WHERE row >= ? AND row < ?";
-    let rows = [seqs.start, seqs.end.min(count)].map(|seq| first + i64::from(seq));
-    db.prepare_cached(sql)?.query_and_then(rows, chunk_of)?.collect()
 }

@@ -5,6 +5,7 @@ mod by_vector;
 mod by_words;
 mod cache;
 mod changes;
+mod chunks;
 mod conditions;
 mod connections;
 mod counters;
@@ -26,10 +27,11 @@ use crate::contract::{BlobCheck, Catalog, Flaw, Insertion, Stats};
 use crate::filters::Filters;
 use crate::item::{Blob, Contents, Item, StoredChunk};
 use crate::labels::Labels;
+use crate::links::Links;
 use crate::membership::{Arrival, Membership, Removal, Side, Unpacking};
 use crate::search::{Hit, Query};
 use crate::space::{Model, Models, Space, Vectors};
-use changes::Words;
+use crate::words;
 use connections::Connections;
 use semiont_disk::error::Result;
 use semiont_store::checksum::Checksum;
@@ -55,7 +57,7 @@ impl Catalog for Sqlite {
         arrival: Arrival<'_>,
         is_stored: BlobCheck<'_>,
     ) -> Result<Insertion> {
-        let words = Words::of(contents);
+        let words = words::of_chunks(&contents.chunks)?;
         self.connections.write(|db| {
             if items::find(db, item.id)?.is_some() {
                 return Ok(Insertion::Duplicate);
@@ -81,7 +83,7 @@ impl Catalog for Sqlite {
     }
 
     fn revise(&self, item: &Item, contents: &Contents) -> Result<bool> {
-        let words = Words::of(contents);
+        let words = words::of_chunks(&contents.chunks)?;
         self.connections.write(|db| {
             let Some(known) = changes::take(db, item.id)? else { return Ok(false) };
             changes::add(db, &known.revised(item), contents, &words)?;
@@ -150,7 +152,11 @@ impl Catalog for Sqlite {
     }
 
     fn chunks(&self, id: Checksum, seqs: Range<u32>) -> Result<Vec<StoredChunk>> {
-        self.connections.read(|db| items::chunks(db, id, seqs))
+        self.connections.read(|db| chunks::within(db, id, seqs))
+    }
+
+    fn linked_chunks(&self, id: Checksum, seqs: &[u32]) -> Result<Vec<(StoredChunk, Links)>> {
+        self.connections.read(|db| chunks::linked(db, id, seqs))
     }
 
     fn search(&self, query: &Query<'_>) -> Result<Vec<Hit>> {

@@ -61,16 +61,20 @@ CREATE TABLE chunks (
   row INTEGER PRIMARY KEY,
   start_offset INTEGER NOT NULL,
   end_offset INTEGER NOT NULL,
-  page INTEGER,
-  bbox TEXT,
+  -- JSON, with those of page, sheet, rows, startSeconds, endSeconds and bbox that it has.
+  location TEXT NOT NULL,
+  -- A chunk whose text is empty has no words and no vectors.
   text TEXT NOT NULL
 ) STRICT;
+
+-- What a chunk points to within its item, as JSON: a list of seqs for each kind of link.
+CREATE TABLE links (row INTEGER PRIMARY KEY, links TEXT NOT NULL) STRICT;
 
 -- The words arrive cut and stemmed, with a space between them.
 CREATE VIRTUAL TABLE words USING fts5(text, content = '', contentless_delete = 1, tokenize = 'ascii');
 CREATE VIRTUAL TABLE occurrences USING fts5vocab(words, instance);
 
--- Without a seq, the place is that of the whole item. None spans the date line.
+-- Without a seq, the place is that of an item none of whose chunks has one. None spans the date line.
 CREATE TABLE places (
   item INTEGER NOT NULL,
   seq INTEGER,
@@ -90,11 +94,13 @@ CREATE TABLE spaces (
   dimension INTEGER
 ) STRICT;
 
--- An item has a vector for each of its chunks in a space, or none.
+-- An item has a vector in a space for each of its chunks that has text, or none.
+-- That of a chunk is at first_vector + seq, so the run has as many rows as the item has chunks.
 CREATE TABLE embeddings (
   first_vector INTEGER PRIMARY KEY,
   item INTEGER NOT NULL,
   space INTEGER NOT NULL,
+  run_length INTEGER NOT NULL,
   count INTEGER NOT NULL,
   UNIQUE (item, space)
 ) STRICT;

@@ -11,7 +11,7 @@ use super::by_words::WordScores;
 use super::cache::{self, Cache};
 use super::conditions::Conditions;
 use super::failure::{Attempt, damaged};
-use super::{items, spaces};
+use super::{chunks, items, spaces};
 use crate::filters::Filters;
 use crate::graph;
 use crate::item::ChunkId;
@@ -58,12 +58,12 @@ pub fn search(db: &Connection, cache: &RwLock<Cache>, query: &Query<'_>) -> Atte
 
 fn allowed_slots<'a>(db: &Connection, cache: &'a Cache, filters: &Filters) -> Attempt<Cow<'a, [bool]>> {
     let mut conditions = Conditions::of(filters)?;
-    if conditions.is_empty() {
+    if conditions.is_empty() && filters.bbox.is_none() {
         return Ok(Cow::Borrowed(&cache.is_live));
     }
     let mut source = "SELECT row, NULL FROM items";
     if let Some(place) = filters.bbox.map(Conditions::of_place) {
-        source = "SELECT row, seq FROM items JOIN places ON item = row";
+        source = "SELECT row, seq FROM items JOIN places ON item = row AND seq IS NOT NULL";
         conditions.add(&place.sql(), place.values);
     }
     let mut allowed = vec![false; cache.is_live.len()];
@@ -84,7 +84,7 @@ fn hit(db: &Connection, score: f32, Candidate { id, bm25, cosine }: Candidate, e
     let ChunkId { item: content_id, seq } = id;
     let origin = items::origin(db, content_id)?;
     let mut chunks =
-        items::chunks(db, content_id, graph::around(seq, if origin.has_graph { expand } else { 0 }))?;
+        chunks::within(db, content_id, graph::around(seq, if origin.has_graph { expand } else { 0 }))?;
     let index =
         chunks.iter().position(|chunk| chunk.seq == seq).ok_or_else(|| damaged("a chunk is missing"))?;
     let chunk = chunks.remove(index).chunk;

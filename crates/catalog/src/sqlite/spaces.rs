@@ -4,8 +4,8 @@ use rusqlite::{Connection, OptionalExtension, Row, params};
 
 use super::counters;
 use super::failure::Attempt;
-use crate::space::{Model, Models, Space, Vectors};
-use semiont_disk::error::{Error, INVALID_VALUE};
+use crate::space::{ChunkVector, Model, Models, Space, Vectors};
+use semiont_disk::error::{Error, INTERNAL, INVALID_VALUE};
 
 const CURRENT: &str = "current";
 const NEXT: &str = "next";
@@ -67,28 +67,24 @@ pub fn add_vectors(
     chunk_count: u32,
     Vectors { space, each }: &Vectors,
 ) -> Attempt<()> {
-    if each.len() != chunk_count as usize {
-        let message = format!("There are {} vectors for {chunk_count} chunks", each.len());
-        return Err(Error::new(INVALID_VALUE, message).into());
-    }
-    let Some(first) = each.first() else { return Ok(()) };
+    let Some(first) = each.read()?.next().transpose()? else { return Ok(()) };
     let stored = find_to_write(db, space)?;
-    let dimension = stored.dimension.unwrap_or(first.values().len() as u32);
+    let dimension = stored.dimension.unwrap_or(first.vector.values().len() as u32);
     if stored.dimension.is_none() {
         db.execute("UPDATE spaces SET dimension = ? WHERE id = ?", params![dimension, stored.id])?;
     }
-    let first_row = counters::take_rows(db, each.len())?;
-    db.prepare_cached("INSERT INTO embeddings VALUES (?, ?, ?, ?)")?.execute(params![
-        first_row,
-        item,
-        stored.id,
-        chunk_count
-    ])?;
+    let first_row = counters::take_rows(db, chunk_count as usize)?;
+    let run = [first_row, item, stored.id, chunk_count.into(), each.len() as i64];
+    db.prepare_cached("INSERT INTO embeddings VALUES (?, ?, ?, ?, ?)")?.execute(run)?;
     let mut add = db.prepare_cached("INSERT INTO vectors VALUES (?, ?)")?;
-    for (row, vector) in (first_row..).zip(each) {
+    for next in each.read()? {
+        let ChunkVector { seq, vector } = next?;
+        if seq >= chunk_count {
+            return Err(Error::new(INTERNAL, "A vector belongs to no chunk").into());
+        }
         space.require_dimension(dimension as usize, vector.values().len())?;
         let bytes: Vec<u8> = vector.values().iter().flat_map(|value| value.to_le_bytes()).collect();
-        add.execute(params![row, bytes])?;
+        add.execute(params![first_row + i64::from(seq), bytes])?;
     }
     Ok(())
 }
@@ -100,7 +96,7 @@ pub fn floats(bytes: &[u8]) -> impl Iterator<Item = f32> + Clone {
 /// Removes those of an `item` or of a `space`.
 pub fn remove_vectors(db: &Connection, owner: &'static str, id: i64) -> Attempt<()> {
     let sql =
-        format!("DELETE FROM embeddings WHERE {owner} = ? RETURNING first_vector, first_vector + count");
+        format!("DELETE FROM embeddings WHERE {owner} = ? RETURNING first_vector, first_vector + run_length");
     let runs: Vec<(i64, i64)> =
         db.prepare_cached(&sql)?.query_map([id], |row| row.try_into())?.collect::<Result<_, _>>()?;
     let mut remove = db.prepare_cached("DELETE FROM vectors WHERE row >= ? AND row < ?")?;

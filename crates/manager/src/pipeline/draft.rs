@@ -6,20 +6,23 @@ use std::time::SystemTime;
 use super::options::{IngestOptions, Recipe};
 use super::spool::Spool;
 use crate::manager::Manager;
-use crate::reader::Extracted;
+use crate::reader::{Extracted, STRING_BYTES};
+use crate::text::Transcript;
 use crate::types::{FileType, Types};
-use semiont_catalog::{Contents, Item, Space, Vector, Vectors};
+use semiont_catalog::{ChunkVector, Contents, Item, Sequence, Space, Vector, Vectors};
 use semiont_disk::cancel::Cancel;
-use semiont_disk::error::{IoContext, Result};
+use semiont_disk::error::{Error, IoContext, Result, TOO_LARGE};
 use semiont_disk::job::Job;
-use semiont_extract::Input;
+use semiont_extract::{Event, Input};
 use semiont_store::backend::WHOLE;
 use semiont_store::checksum::Checksum;
 
 pub struct Draft {
     pub item: Item,
-    pub extracted: Extracted,
-    pub contents: Contents,
+    /// Without the text, which the transcript has.
+    pub(super) extracted: Extracted,
+    pub(super) transcript: Transcript,
+    pub(super) contents: Contents,
     pub(super) spool: Spool,
     pub(super) options: IngestOptions,
     pub(super) file_type: FileType,
@@ -69,8 +72,10 @@ impl Draft {
             is_alone: options.memberships.is_empty(),
             unpacking: None,
         };
-        let (extracted, contents) = Default::default();
-        Ok(Self { item, extracted, contents, spool, options, file_type, recipe, previous: None })
+        let folder = spool.trace.folder();
+        let (extracted, transcript, contents) =
+            (Extracted::default(), Transcript::new(folder), Contents::new(folder));
+        Ok(Self { item, extracted, transcript, contents, spool, options, file_type, recipe, previous: None })
     }
 
     /// Starts over from an item's blob, with `changes` to its options. `None` if there is no blob.
@@ -131,26 +136,55 @@ impl Draft {
 
     /// Takes a processor's result, or else parses the file.
     pub fn extract(&mut self, custom: Option<Extracted>) -> Result<()> {
-        let Spool { manager, path, job, .. } = &self.spool;
+        let is_extracted = self.is_extracted();
+        let Self { spool: Spool { manager, path, job, .. }, transcript, file_type, .. } = self;
         self.extracted = match custom {
-            Some(custom) => custom,
-            None if self.is_extracted() => {
-                manager.reader.read(Input::File(path), &self.file_type, &job.cancel)?
+            Some(mut custom) => {
+                transcript.add(Event::Text(std::mem::take(&mut custom.text)))?;
+                custom
+            }
+            None if is_extracted => {
+                manager
+                    .reader
+                    .read(Input::File(path), file_type, &job.cancel, &mut |it| transcript.add(it))?
             }
             None => Extracted::default(),
         };
-        let Extracted { category, text, metadata, warnings, .. } = &self.extracted;
+        let Extracted { category, metadata, warnings, .. } = &self.extracted;
         self.item.category = category.unwrap_or(self.file_type.category).name().to_owned();
         (self.item.extracted_metadata, self.item.warnings) = (metadata.clone(), warnings.clone());
         (self.recipe.text_bytes, self.recipe.text_digest) =
-            (text.len(), Checksum::of(text.as_bytes()).to_string());
+            (self.transcript.bytes, self.transcript.take_digest().to_string());
         self.contents.bbox = self.extracted.bbox();
         Ok(())
     }
 
-    /// A processor's, one for each chunk.
+    /// For a processor.
+    pub fn extraction(&self) -> Result<Extracted> {
+        self.admit_to_processor()?;
+        Ok(Extracted { text: self.transcript.text()?, ..self.extracted.clone() })
+    }
+
+    pub(super) fn admit_to_processor(&self) -> Result<()> {
+        let size = self.transcript.bytes;
+        if size <= STRING_BYTES {
+            return Ok(());
+        }
+        let message = format!(
+            "The text has {size} bytes, and a processor can be given {STRING_BYTES}. With that as \
+             limits.textBytes, the rest is left out"
+        );
+        Err(Error::new(TOO_LARGE, message))
+    }
+
+    /// A processor's, one for each chunk that has text.
     pub fn add_vectors(&mut self, vectors: Vec<Vec<f32>>) -> Result<()> {
-        let each = vectors.into_iter().map(Vector::new).collect::<Result<_>>()?;
+        let (mut each, mut vectors) = (Sequence::new(self.spool.trace.folder()), vectors.into_iter());
+        for (seq, chunk) in (0..).zip(self.contents.chunks.read()?) {
+            if !chunk?.text.is_empty() {
+                each.push(&ChunkVector { seq, vector: Vector::new(vectors.next().unwrap_or_default())? })?;
+            }
+        }
         let space = self.recipe.space.clone().map(Space::Named);
         self.contents.vectors.extend(space.map(|space| Vectors { space, each }));
         Ok(())

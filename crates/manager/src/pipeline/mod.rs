@@ -3,10 +3,11 @@
 mod chunking;
 mod commit;
 mod draft;
+mod linking;
+mod nearest;
 mod options;
 mod spool;
 
-pub use chunking::CustomChunk;
 pub use commit::Receipt;
 pub use draft::Draft;
 pub use options::{IngestOptions, Recipe};

@@ -39,7 +39,8 @@ pub struct Recipe {
     pub has_processor: bool,
     /// That of the processor.
     pub space: Option<String>,
-    pub text_bytes: usize,
+    pub text_bytes: u64,
+    /// Of the text with the marks of its pages, parts and rows.
     pub text_digest: String,
     pub chunks_digest: String,
 }

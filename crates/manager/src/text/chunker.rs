@@ -54,6 +54,28 @@ impl Chunker<'_> {
     pub fn cut(&self, text: &str, part: Range<usize>) -> Result<Vec<Range<usize>>> {
         let mut pieces = Vec::new();
         self.split(text, part, Cut::Sentences, &mut pieces)?;
+        self.pack(text, &pieces)
+    }
+
+    /// The same for rows that follow each other. None is repeated, and only one that no chunk can
+    /// hold is cut, into chunks of its own.
+    pub fn cut_rows(&self, text: &str, rows: &[Range<usize>]) -> Result<Vec<Range<usize>>> {
+        let chunker = Self { overlap: 0, ..*self };
+        let (mut chunks, mut whole) = (Vec::new(), Vec::new());
+        for row in rows {
+            let before = whole.len();
+            self.split(text, row.clone(), Cut::Lines, &mut whole)?;
+            if whole.len() > before + 1 {
+                chunks.extend(chunker.pack(text, &whole[..before])?);
+                chunks.extend(chunker.pack(text, &whole[before..])?);
+                whole.clear();
+            }
+        }
+        chunks.extend(chunker.pack(text, &whole)?);
+        Ok(chunks)
+    }
+
+    fn pack(&self, text: &str, pieces: &[Piece]) -> Result<Vec<Range<usize>>> {
         let mut chunks = Vec::new();
         let (mut first, mut fresh) = (0, 0);
         while fresh < pieces.len() {

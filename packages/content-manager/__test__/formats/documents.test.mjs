@@ -51,7 +51,9 @@ describe.each(documents)('$file', ({ file: filename, mediaType, category, phrase
     expect(asExpected(item.extractedMetadata, metadata)).toEqual(metadata);
 
     const isArchive = category === 'ARCHIVE';
-    const text = isArchive ? await textOfLibrary(manager) : (await extract(read(filename), { filename })).text;
+    const text = isArchive
+      ? await textOfLibrary(manager)
+      : (await extract(read(filename), { filename })).text;
     expect(phrases.filter((phrase) => !text.replace(/\s+/g, ' ').includes(phrase))).toEqual([]);
     const isUnreadable = phrases.length === 0 && ['TEXT', 'BINARY'].includes(category);
     expect(item.warnings).toHaveLength(isUnreadable ? 1 : 0);

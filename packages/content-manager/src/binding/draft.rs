@@ -147,7 +147,12 @@ impl NativeDraft {
 
     #[napi]
     pub fn extracted<'env>(&self, env: &'env Env) -> Promised<'env, Json<Extracted>> {
-        self.advance(env, |draft| json(&draft.extracted))
+        self.advance(env, |draft| json(&draft.extraction()?))
+    }
+
+    #[napi]
+    pub fn built_in_chunks<'env>(&self, env: &'env Env) -> Promised<'env, Json<Vec<Chunk>>> {
+        self.advance(env, |draft| json(&draft.built_in_chunks()?))
     }
 
     /// `custom` is a processor's result, or `null`. Gives the number of chunks.
@@ -157,8 +162,8 @@ impl NativeDraft {
     }
 
     #[napi]
-    pub fn chunks<'env>(&self, env: &'env Env) -> Promised<'env, Json<Vec<Chunk>>> {
-        self.advance(env, |draft| json(&draft.contents.chunks))
+    pub fn chunks_with_text<'env>(&self, env: &'env Env) -> Promised<'env, Json<Vec<Chunk>>> {
+        self.advance(env, |draft| json(&draft.chunks_with_text()?))
     }
 
     /// A processor's vectors, one after the other.
