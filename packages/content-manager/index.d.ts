@@ -73,12 +73,24 @@ export interface DownloadProgress {
   totalBytes: number;
 }
 
+export interface JobOptions {
+  /** How many jobs this manager runs at once, from 0 for none to 16. The default is 2. */
+  concurrency?: number;
+  /** How often a job is tried before it has failed. The default is 5. */
+  attempts?: number;
+  /** How long after the death of this process another may take over its jobs. The default is 10 seconds. */
+  leaseMs?: number;
+  /** How long a job can be asked for after it has ended. The default is a week. */
+  keepMs?: number;
+}
+
 export interface OpenOptions {
   /** The library's folder. It is made if it is missing. */
   path: string | URL;
   /** `false` searches by words alone. */
   embedding?: Embedding | false;
   limits?: Limits;
+  jobs?: JobOptions;
   logger?: Logger;
   onDownload?(progress: DownloadProgress): unknown;
   signal?: AbortSignal;
@@ -121,6 +133,20 @@ export interface IngestResult {
   chunkCount: number;
   /** Each is a code, a colon and a sentence. */
   warnings: string[];
+}
+
+/** `signal` stops the call, and not the job. */
+export type EnqueueOptions = Omit<IngestOptions, 'onProgress'>;
+
+export interface Job {
+  status: 'queued' | 'running' | 'done' | 'failed';
+  /** With the one that is running. */
+  attempts: number;
+  /** Only a job that is done has these two. */
+  contentId?: string;
+  duplicate?: boolean;
+  /** Why the last attempt failed: a code, a colon and a sentence. */
+  error?: string;
 }
 
 export interface Item {
@@ -331,7 +357,7 @@ export interface VerifyReport {
   ok: boolean;
   checked: number;
   problems: Problem[];
-  /** Files in the store that no item names. They only waste room. */
+  /** Files in the store that no item or job names. They only waste room. */
   orphans: number;
   removed: number;
 }
@@ -348,6 +374,7 @@ export interface Stats {
   categories: Partial<Record<Category, number>>;
   /** How many vectors each processor's space has. */
   spaces: Record<string, number>;
+  jobs: Record<Job['status'], number>;
 }
 
 /** A library of files. Several managers and processes may share one. */
@@ -358,6 +385,9 @@ export class ContentManager {
   /** Resolves once the item is on disk, with all that belongs to it. */
   ingest(content: Content | ContentStream, options?: IngestOptions): Promise<IngestResult>;
   ingestFile(path: string | URL, options?: IngestOptions): Promise<IngestResult>;
+  /** Resolves once the bytes and the job are on disk. Any manager of the library may then ingest them. */
+  enqueue(content: Content | ContentStream, options?: EnqueueOptions): Promise<{ jobId: string }>;
+  job(jobId: string): Promise<Job | undefined>;
 
   get(id: string): Promise<Item | undefined>;
   /** In the order of the ids. */
@@ -384,9 +414,36 @@ export class ContentManager {
   reindex(options?: ReindexOptions): Promise<ReindexReport>;
   verify(options?: VerifyOptions): Promise<VerifyReport>;
   stats(): Promise<Stats>;
-  /** Waits for the calls that are under way. */
+  /** Waits for the calls that are under way. A job that does not end within half a lease is queued again. */
   close(): Promise<void>;
 }
+
+export interface HandlerOptions {
+  /** Requests must carry it as `Authorization: Bearer …`. Without one, only those to localhost are served. */
+  token?: string;
+}
+
+export interface ServeOptions extends HandlerOptions {
+  /** The default is 0, which takes a free one. */
+  port?: number;
+  /** The default is 127.0.0.1. An address that other machines can reach needs a `token`. */
+  host?: string;
+}
+
+export interface Server {
+  /** Such as `http://127.0.0.1:8765`. */
+  url: string;
+  /** Gives the requests that are under way ten seconds to end. The manager stays open. */
+  close(): Promise<void>;
+}
+
+/** The HTTP API and the web page, for a server of your own. */
+export function createHandler(
+  manager: ContentManager,
+  options?: HandlerOptions,
+): (request: Request) => Promise<Response>;
+
+export function serve(manager: ContentManager, options?: ServeOptions): Promise<Server>;
 
 export interface ExtractOptions {
   filename?: string;

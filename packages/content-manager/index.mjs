@@ -1,3 +1,3 @@
 import api from './index.js';
 
-export const { ContentManager, extract } = api;
+export const { ContentManager, createHandler, extract, serve } = api;

@@ -12,6 +12,7 @@ use crate::item::{Blob, Contents, Item, StoredChunk};
 use crate::labels::Labels;
 use crate::links::Links;
 use crate::membership::{Arrival, Membership, Removal, Side};
+use crate::queue::{JobCounts, Queue};
 use crate::search::{Hit, Query};
 use crate::space::{Model, Models, Vectors};
 use semiont_disk::error::Result;
@@ -22,7 +23,7 @@ use semiont_store::layout::Key;
 /// blob can run, which is what keeps a delete from racing an ingest.
 pub type BlobCheck<'a> = &'a dyn Fn() -> Result<bool>;
 
-pub trait Catalog: Send + Sync {
+pub trait Catalog: Queue + Send + Sync {
     /// Adds an item with all its contents.
     fn insert(
         &self,
@@ -62,7 +63,7 @@ pub trait Catalog: Send + Sync {
     /// Removes what `membership::doomed` names, with all contents and memberships, and returns it.
     fn remove(&self, removal: Removal<'_>) -> Result<Vec<Item>>;
 
-    /// Calls `free` unless an item names the blob. Returns whether it did.
+    /// Calls `free` unless an item or an open job names the blob. Returns whether it did.
     fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool>;
 
     fn get(&self, id: Checksum) -> Result<Option<Item>>;
@@ -131,6 +132,7 @@ pub struct Stats {
     pub categories: BTreeMap<String, u64>,
     /// How many vectors each named space has.
     pub spaces: BTreeMap<String, u64>,
+    pub jobs: JobCounts,
 }
 
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::contract::Catalog;
 use crate::graph::{Edge, Neighbor};
 use crate::item::Blob;
+use crate::queue::Lease;
 use semiont_disk::error::{Error, Result};
 use semiont_store::checksum::Checksum;
 
@@ -39,6 +40,9 @@ pub struct Arrival<'a> {
     /// They are all in one archive. If that is not there, the call fails with `archive_gone`.
     pub memberships: &'a [Membership],
     pub replaces: Option<Removal<'a>>,
+    /// If it holds no more, the call fails with `Lease::lost`. Its job becomes done, unless the given
+    /// item has `unpacking`, and so members to come.
+    pub lease: Option<&'a Lease>,
 }
 
 /// An item to remove, with the members that depend on it.

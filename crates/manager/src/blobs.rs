@@ -10,7 +10,7 @@ use std::sync::Arc;
 use crate::config::Config;
 use crate::decompress::Decompressed;
 use crate::incoming::Trace;
-use semiont_catalog::{Blob, BlobCheck, Catalog, Item};
+use semiont_catalog::{Blob, BlobCheck, Catalog, Item, OpenJob};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, IoContext, NOT_FOUND, Result};
 use semiont_store::Store;
@@ -38,29 +38,43 @@ pub struct Packed {
     file: PathBuf,
 }
 
-impl Blobs {
-    /// Compresses the item's `content` if the settings say so.
-    pub fn pack(&self, item: &Item, content: &Path, trace: &Trace, cancel: &Cancel) -> Result<Packed> {
-        let (file, checksum, media_type, byte_size) =
-            match Config::of(self.catalog.as_ref())?.level_for(&item.media_type, item.byte_size) {
-                None => (content.to_owned(), item.id, item.media_type.as_str(), item.byte_size),
-                Some(level) => {
-                    let file = trace.file("compressed");
-                    let (checksum, size) = compress(content, item.id, &file, level, cancel)?;
-                    (file, checksum, ZSTD, size)
-                }
-            };
+impl Packed {
+    /// The item's `content` as it is.
+    pub fn plain(item: &Item, content: &Path, trace: &Trace) -> Result<Self> {
+        Self::noted(content.to_owned(), item.id, &item.media_type, item.byte_size, trace)
+    }
+
+    fn noted(
+        file: PathBuf,
+        checksum: Checksum,
+        media_type: &str,
+        byte_size: u64,
+        trace: &Trace,
+    ) -> Result<Self> {
         trace.note(checksum)?;
         // Types with `~1` share a folder with others. Unless the key is the one that a walk of the store
         // gives, the blob would pass for an orphan.
         let given = MediaType::parse(media_type)?;
         let folder = given.folder();
         let media_type = MediaType::stored_in(&folder).next().unwrap_or(given);
-        Ok(Packed { blob: Blob { key: Key { checksum, media_type }, byte_size }, file })
+        Ok(Self { blob: Blob { key: Key { checksum, media_type }, byte_size }, file })
+    }
+}
+
+impl Blobs {
+    /// Compresses the item's `content` if the settings say so.
+    pub fn pack(&self, item: &Item, content: &Path, trace: &Trace, cancel: &Cancel) -> Result<Packed> {
+        let Some(level) = Config::of(self.catalog.as_ref())?.level_for(&item.media_type, item.byte_size)
+        else {
+            return Packed::plain(item, content, trace);
+        };
+        let file = trace.file("compressed");
+        let (checksum, size) = compress(content, item.id, &file, level, cancel)?;
+        Packed::noted(file, checksum, ZSTD, size, trace)
     }
 
     /// Stores the blob and calls `commit`, again and again until that gives a value. Whatever the
-    /// outcome, the blob stays only if an item names it.
+    /// outcome, the blob stays only if an item or a job names it.
     pub fn store_and<T>(
         &self,
         Packed { blob: Blob { key, .. }, file }: &Packed,
@@ -88,7 +102,7 @@ impl Blobs {
         outcome
     }
 
-    /// Frees the blob unless an item names it. Returns whether it did.
+    /// Frees the blob unless an item or a job names it. Returns whether it did.
     pub fn release(&self, key: &Key) -> Result<bool> {
         self.catalog.release_blob(key, &|| self.store.backend().remove(key, &Cancel::default()).map(drop))
     }
@@ -109,6 +123,11 @@ impl Blobs {
             Found::Temporary { path, .. } => self.store.backend().remove_temporary(&path, &cancel).map(drop),
             Found::Foreign(_) | Found::Unreadable(_) => Ok(()),
         })
+    }
+
+    pub fn open_job(&self, job: &OpenJob, cancel: &Cancel) -> Result<Reader> {
+        let Key { checksum, media_type } = &job.blob.key;
+        self.store.open(&checksum.to_string(), media_type.as_str(), WHOLE, cancel)
     }
 
     /// The whole content is verified against the item's id.

@@ -6,6 +6,7 @@ mod blobs;
 mod config;
 mod decompress;
 mod incoming;
+mod jobs;
 mod manager;
 mod model;
 mod pipeline;
@@ -17,6 +18,7 @@ mod types;
 mod verify;
 
 pub use config::Config;
+pub use jobs::{HeldJob, JobOutcome, JobRules};
 pub use manager::Manager;
 pub use model::Model;
 pub use pipeline::{Draft, IngestOptions, Receipt, Spool};

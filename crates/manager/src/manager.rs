@@ -12,9 +12,10 @@ use crate::model::Model;
 use crate::reader::Reader;
 use crate::types::Types;
 use semiont_catalog::sqlite::Sqlite;
-use semiont_catalog::{Blob, Catalog, Item, LabelChange, MODEL_MISMATCH, Removal, StoredChunk};
+use semiont_catalog::{Blob, Catalog, Item, JobReport, LabelChange, MODEL_MISMATCH, Removal, StoredChunk};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INVALID_VALUE, NOT_FOUND, Result};
+use semiont_disk::names::is_hex;
 use semiont_disk::publish::{Durability, Folder, create_folders};
 use semiont_store::checksum::Checksum;
 use semiont_store::filesystem::Filesystem;
@@ -73,8 +74,13 @@ impl Manager {
         Checksum::parse(id).map_or(Ok(None), |id| self.catalog.get(id))
     }
 
-    pub fn chunks(&self, id: &str) -> Result<Vec<StoredChunk>> {
-        Checksum::parse(id).map_or(Ok(Vec::new()), |id| self.catalog.chunks(id, 0..u32::MAX))
+    pub fn chunks(&self, id: &str, seqs: Range<u32>) -> Result<Vec<StoredChunk>> {
+        Checksum::parse(id).map_or(Ok(Vec::new()), |id| self.catalog.chunks(id, seqs))
+    }
+
+    /// Text that is not hex names no job, and a database might refuse it.
+    pub fn job(&self, id: &str) -> Result<Option<JobReport>> {
+        if is_hex(id, id.len()) { self.catalog.job(id) } else { Ok(None) }
     }
 
     pub fn update(&self, id: &str, change: &LabelChange) -> Result<Option<Item>> {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use serde::Serialize;
 
 use crate::manager::Manager;
-use semiont_catalog::{Filters, Flaw, Item};
+use semiont_catalog::{Filters, Flaw, Item, JobStatus};
 use semiont_disk::error::Result;
 use semiont_disk::job::Job;
 use semiont_disk::parallel;
@@ -20,7 +20,7 @@ pub struct VerifyReport {
     /// Items.
     pub checked: u64,
     pub problems: Vec<Flaw>,
-    /// Files in the store that no item names. They waste room, and do no other harm.
+    /// Files in the store that no item or job names. They waste room, and do no other harm.
     pub orphans: u64,
     pub removed: u64,
 }
@@ -32,7 +32,10 @@ impl Manager {
         match self.check_blobs(&mut report, job) {
             // A damaged catalog cannot say what is an orphan.
             _ if !is_sound => job.cancel.check()?,
-            named => self.find_orphans(&named?, removes_orphans, &mut report, job)?,
+            named => {
+                self.check_jobs(&mut report, job)?;
+                self.find_orphans(&named?, removes_orphans, &mut report, job)?;
+            }
         }
         report.ok = report.problems.is_empty();
         report.problems.sort();
@@ -71,6 +74,27 @@ impl Manager {
         let failure = read(&now).err();
         job.cancel.check()?;
         Ok(failure.map(|error| Flaw { id: Some(item.id), code: error.code, message: error.message }))
+    }
+
+    fn check_jobs(&self, report: &mut VerifyReport, job: &Job) -> Result<()> {
+        let mut after = String::new();
+        loop {
+            let page = self.catalog.open_jobs(&after, PAGE)?;
+            let Some(last) = page.last() else { return Ok(()) };
+            after.clone_from(&last.id);
+            for open in &page {
+                let read =
+                    self.blobs.open_job(open, &job.cancel).and_then(|it| it.for_each_piece(|_| Ok(())));
+                job.cancel.check()?;
+                let Err(error) = read else { continue };
+                // It may have ended since it was listed.
+                let status = self.catalog.job(&open.id)?.map(|now| now.status);
+                if matches!(status, Some(JobStatus::Queued | JobStatus::Running)) {
+                    let message = format!("The content of the job {} cannot be read. {error}", open.id);
+                    report.problems.push(Flaw { id: None, code: error.code, message });
+                }
+            }
+        }
     }
 
     fn find_orphans(

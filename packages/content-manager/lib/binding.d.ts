@@ -8,6 +8,7 @@ import type {
   Extracted,
   Hit,
   Item,
+  JobReport,
   Json,
   Neighbor,
   Promised,
@@ -37,6 +38,11 @@ export declare class NativeDraft {
   /** Appends a copy of `bytes`, taken now. */
   append(bytes: Uint8Array): Promised<undefined>
   appendFile(path: string): Promised<undefined>
+  appendJob(job: NativeJob): Promised<undefined>
+  /** Takes over what another draft has received. */
+  takeContent(other: NativeDraft): Promised<undefined>
+  /** Leaves the steps after `identify` to a job, and gives its id. */
+  enqueue(options: string, keepMs: number): Promised<string>
   /** Ends the content, and detects its type. */
   identify(): Promised<Json<Item>>
   /** Takes the content from an item's blob instead, if there is one. */
@@ -60,10 +66,22 @@ export declare class NativeDraft {
   discard(): Promised<undefined>
 }
 
+export declare class NativeJob {
+  get id(): string
+  /** Those of the ingest, as JSON. */
+  get options(): string
+  get wasAbandoned(): boolean
+  /** Why it must fail without another attempt, if it must. */
+  get refusal(): string | null
+  end(outcome: string): Promised<undefined>
+}
+
 export declare class NativeLibrary {
   get(id: string): Promised<Json<Item | undefined | null>>
   list(filters: string, after: string, limit: number): Promised<Json<Array<Item>>>
-  chunks(id: string): Promised<Json<Array<StoredChunk>>>
+  /** Without a `limit`, all from `offset` on. */
+  chunks(id: string, offset?: number | undefined | null, limit?: number | undefined | null): Promised<Json<Array<StoredChunk>>>
+  job(id: string): Promised<Json<JobReport | undefined | null>>
   /** `end` is exclusive. */
   openBlob(id: string, start: number, end: number, control: Control): Promised<NativeBlob>
   update(id: string, labels: string): Promised<Json<Item | undefined | null>>
@@ -99,6 +117,8 @@ export declare class NativeReader {
   /** The children end when the last call or library that uses them does. */
   release(): void
 }
+
+export declare function claimJob(library: NativeLibrary, rules: string): Promised<NativeJob | undefined | null>
 
 /** A `choice` of `null` gives the lack of a model. */
 export declare function loadModel(choice: string, variables: string, control: Control): Promised<NativeModel>

@@ -2,4 +2,5 @@
 import './native.js';
 
 export { extract } from './extract.js';
+export { createHandler, serve } from './http/index.js';
 export { ContentManager } from './manager.js';

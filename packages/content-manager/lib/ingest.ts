@@ -14,7 +14,7 @@ import { CHUNKING_OPTIONS, type Library, read, withDraft } from './pipeline.js';
 const SLICE = 4 << 20;
 const BATCH = 256 << 10;
 
-interface Origin {
+export interface Origin {
   /** As far as it is known beforehand. */
   size: number;
   filename?: string;
@@ -23,27 +23,37 @@ interface Origin {
   send(draft: NativeDraft, signal: AbortSignal | undefined): Promise<void>;
 }
 
-export async function ingestContent(
-  library: Library,
+/** Those that a job can keep, and `signal`. */
+export const INGEST_OPTIONS = {
+  ...CHUNKING_OPTIONS,
+  filename: check.text,
+  mediaType: check.text,
+  metadata: labels.metadata,
+  tags: labels.tags,
+  replaces: check.text,
+  storeBlob: check.boolean,
+  generateEmbeddings: check.boolean,
+  signal: check.signal,
+};
+
+/** Lets go of a stream if `use` fails. */
+export async function withContent<T>(
   content: unknown,
-  options?: IngestOptions,
-): Promise<IngestResult> {
+  signal: AbortSignal | undefined,
+  use: (origin: Origin) => Promise<T>,
+): Promise<T> {
   if (typeof content === 'string' || check.isBinary(content)) {
     const given = check.bytes('content', content);
     // The ingest may have to wait, and the caller may reuse a small buffer meanwhile.
     const bytes = given.length <= SLICE && typeof content !== 'string' ? new Uint8Array(given) : given;
     const size = bytes.length;
-    return ingest(library, { size, send: (draft) => sendBytes(draft, bytes, size) }, options);
+    return use({ size, send: (draft) => sendBytes(draft, bytes, size) });
   }
   const source = openSource('content', content);
   try {
-    return await ingest(
-      library,
-      { size: 0, isStream: true, send: (draft, signal) => sendStream(draft, source, signal) },
-      options,
-    );
+    return await use({ size: 0, isStream: true, send: (draft, signal) => sendStream(draft, source, signal) });
   } catch (error) {
-    source.release(!options?.signal?.aborted);
+    source.release(!signal?.aborted);
     throw error;
   }
 }
@@ -101,21 +111,13 @@ async function sendStream(
   await flush();
 }
 
-async function ingest(
+export async function ingest(
   library: Library,
   origin: Origin,
   given: IngestOptions | undefined,
 ): Promise<IngestResult> {
   const { signal, onProgress, metadata, tags, ...rest } = check.fields('options', given, {
-    ...CHUNKING_OPTIONS,
-    filename: check.text,
-    mediaType: check.text,
-    metadata: labels.metadata,
-    tags: labels.tags,
-    replaces: check.text,
-    storeBlob: check.boolean,
-    generateEmbeddings: check.boolean,
-    signal: check.signal,
+    ...INGEST_OPTIONS,
     onProgress: check.callbackOf<IngestProgress>(),
   });
   const options = { filename: origin.filename, ...rest, labels: { metadata, tags } };

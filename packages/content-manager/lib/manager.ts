@@ -6,8 +6,10 @@ import * as check from './arguments.js';
 import { blobStream } from './blob.js';
 import { contentType } from './content-type.js';
 import { controlled, watched } from './control.js';
+import { enqueue } from './enqueue.js';
 import { limits, newReader } from './extract.js';
-import { ingestContent, ingestFile } from './ingest.js';
+import { ingest, ingestFile, withContent } from './ingest.js';
+import { insides } from './inside.js';
 import * as labels from './labels.js';
 import { pages } from './listing.js';
 import { embedding, folder, loadModel } from './model.js';
@@ -17,18 +19,22 @@ import { Processors } from './processors.js';
 import { reindex } from './reindex.js';
 import { search } from './search.js';
 import { Turns } from './turns.js';
+import { JobWorker, jobOptions } from './worker.js';
 
 const edge = check.oneOf('parent', 'next', 'prev', 'contains', 'sibling', 'member_of', 'spatially_near');
 
 export class ContentManager implements api.ContentManager {
   readonly #library: Library;
+  readonly #worker: JobWorker;
   readonly #running = new Set<Promise<unknown>>();
   #closed: Promise<void> | undefined;
 
-  private constructor(library: Library) {
+  private constructor(library: Library, jobs: api.JobOptions | undefined) {
     if (!(library?.native instanceof native.NativeLibrary))
       throw codedError('ERR_ILLEGAL_CONSTRUCTOR', 'Call ContentManager.open() to get a manager', TypeError);
     this.#library = library;
+    this.#worker = new JobWorker(library, jobs);
+    insides.set(this, { manager: this, library, worker: this.#worker, run: (work) => this.#run(work) });
   }
 
   static async open(options: api.OpenOptions): Promise<ContentManager> {
@@ -40,6 +46,7 @@ export class ContentManager implements api.ContentManager {
       path: folder,
       embedding,
       limits,
+      jobs: jobOptions,
       logger: check.logger,
       onDownload: check.callbackOf<api.DownloadProgress>(),
       signal: check.signal,
@@ -49,12 +56,13 @@ export class ContentManager implements api.ContentManager {
     const reader = newReader(given.limits);
     try {
       const opened = await call(() => native.openLibrary(path, model, reader));
-      return new ContentManager({
+      const library: Library = {
         native: opened,
         processors: new Processors(),
         turns: new Turns(),
         logger: given.logger,
-      });
+      };
+      return new ContentManager(library, given.jobs);
     } finally {
       model.release();
       reader.release();
@@ -62,11 +70,28 @@ export class ContentManager implements api.ContentManager {
   }
 
   ingest(content: api.Content | api.ContentStream, options?: api.IngestOptions): Promise<api.IngestResult> {
-    return this.#run(() => ingestContent(this.#library, content, options));
+    return this.#run(() =>
+      withContent(content, options?.signal, (origin) => ingest(this.#library, origin, options)),
+    );
   }
 
   ingestFile(path: string | URL, options?: api.IngestOptions): Promise<api.IngestResult> {
     return this.#run(() => ingestFile(this.#library, path, options));
+  }
+
+  enqueue(
+    content: api.Content | api.ContentStream,
+    options?: api.EnqueueOptions,
+  ): Promise<{ jobId: string }> {
+    return this.#run(() =>
+      withContent(content, options?.signal, (origin) =>
+        enqueue(this.#library, this.#worker, origin, options),
+      ),
+    );
+  }
+
+  async job(jobId: string): Promise<api.Job | undefined> {
+    return parse(await this.#run((library) => library.job(check.string('jobId', jobId)))) ?? undefined;
   }
 
   async get(id: string): Promise<api.Item | undefined> {
@@ -178,7 +203,9 @@ export class ContentManager implements api.ContentManager {
   }
 
   close(): Promise<void> {
-    this.#closed ??= Promise.allSettled(this.#running).then(() => call(() => this.#library.native.close()));
+    this.#closed ??= Promise.allSettled([...this.#running, this.#worker.close()]).then(() =>
+      call(() => this.#library.native.close()),
+    );
     return this.#closed;
   }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rusqlite::{Connection, Row};
 
 use super::failure::{Attempt, DAMAGED};
-use super::spaces;
+use super::{jobs, spaces};
 use crate::contract::{Flaw, Stats};
 use semiont_store::checksum::Checksum;
 
@@ -100,5 +100,6 @@ pub fn stats(db: &Connection) -> Attempt<Stats> {
         stored_bytes,
         categories: counts("SELECT category, count(*) FROM items GROUP BY category")?,
         spaces: vectors_of("named")?,
+        jobs: jobs::counts(db)?,
     })
 }

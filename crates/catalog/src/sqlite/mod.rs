@@ -12,6 +12,7 @@ mod counters;
 mod failure;
 mod inspection;
 mod items;
+mod jobs;
 mod members;
 mod searching;
 mod sketches;
@@ -21,6 +22,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use parking_lot::RwLock;
+use rusqlite::Connection;
 use serde_json::{Map, Value};
 
 use crate::contract::{BlobCheck, Catalog, Flaw, Insertion, Stats};
@@ -65,6 +67,7 @@ impl Catalog for Sqlite {
             if !is_stored()? {
                 return Ok(Insertion::BlobMissing);
             }
+            jobs::admit(db, arrival.lease, item, false)?;
             members::link(db, arrival.memberships)?;
             let removed = members::remove(db, arrival.replaces)?;
             changes::add(db, item, contents, &words)?;
@@ -77,6 +80,7 @@ impl Catalog for Sqlite {
             let Some(known) = changes::amend(db, item.id, &|known| known.absorb(item))? else {
                 return Ok(None);
             };
+            jobs::admit(db, arrival.lease, item, true)?;
             members::link(db, arrival.memberships)?;
             Ok(Some((known, members::remove(db, arrival.replaces)?)))
         })
@@ -125,7 +129,8 @@ impl Catalog for Sqlite {
     }
 
     fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool> {
-        if self.connections.read(|db| items::names_blob(db, key))? {
+        let is_named = |db: &Connection| Ok(items::names_blob(db, key)? || jobs::name_blob(db, key)?);
+        if self.connections.read(is_named)? {
             return Ok(false);
         }
         // A commit that failed or was killed can lie whole in SQLite's log, and a recovery would bring
@@ -135,7 +140,7 @@ impl Catalog for Sqlite {
             _ => {}
         }
         self.connections.write(|db| {
-            if items::names_blob(db, key)? {
+            if is_named(db)? {
                 return Ok(false);
             }
             free()?;

@@ -107,3 +107,27 @@ CREATE TABLE embeddings (
 
 -- 32-bit little-endian floats, of length 1.
 CREATE TABLE vectors (row INTEGER PRIMARY KEY, vector BLOB NOT NULL) STRICT;
+
+-- Times are milliseconds since 1970.
+CREATE TABLE jobs (
+  row INTEGER PRIMARY KEY,
+  id TEXT NOT NULL UNIQUE,
+  status TEXT NOT NULL DEFAULT 'queued' CHECK (status IN ('queued', 'running', 'done', 'failed')),
+  -- When it may be claimed: the end of its delay, or of its lease.
+  due INTEGER NOT NULL DEFAULT 0,
+  -- When it was done, or failed for good.
+  ended INTEGER,
+  -- The number of its latest claim.
+  lease INTEGER NOT NULL DEFAULT 0,
+  attempts INTEGER NOT NULL DEFAULT 0,
+  duplicate INTEGER,
+  blob_checksum TEXT NOT NULL,
+  blob_type TEXT NOT NULL,
+  blob_size INTEGER NOT NULL,
+  error TEXT,
+  -- JSON, and empty once it has ended.
+  options TEXT NOT NULL
+) STRICT;
+CREATE INDEX open_jobs ON jobs (row, due) WHERE ended IS NULL;
+CREATE INDEX open_jobs_by_blob ON jobs (blob_checksum) WHERE ended IS NULL;
+CREATE INDEX ended_jobs ON jobs (ended) WHERE ended IS NOT NULL;

@@ -36,7 +36,8 @@ impl Draft {
         }
         let note = self.spool.trace.noter();
         let replaces = self.replaced_at_once().map(|id| Removal { id, note: &note });
-        let arrival = Arrival { memberships: &self.options.memberships, replaces };
+        let arrival =
+            Arrival { memberships: &self.options.memberships, replaces, lease: self.spool.lease.as_ref() };
         let Some((item, removed)) = manager.catalog.merge(&self.item, arrival)? else { return Ok(None) };
         self.release(removed);
         Ok(Some(Receipt::of(&item, true)))
@@ -126,7 +127,7 @@ impl Draft {
         let (note, stores_blob) = (self.spool.trace.noter(), self.stores_blob());
         let replaces = self.replaced_at_once().map(|id| Removal { id, note: &note });
         let Self { item, contents, spool, options, .. } = self;
-        let arrival = Arrival { memberships: &options.memberships, replaces };
+        let arrival = Arrival { memberships: &options.memberships, replaces, lease: spool.lease.as_ref() };
         let (catalog, blobs, cancel) = (&spool.manager.catalog, &spool.manager.blobs, &spool.job.cancel);
         let packed = stores_blob.then(|| blobs.pack(item, &spool.path, &spool.trace, cancel)).transpose()?;
         item.blob = packed.as_ref().map(|packed| packed.blob.clone());

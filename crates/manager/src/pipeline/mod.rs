@@ -6,6 +6,7 @@ mod draft;
 mod linking;
 mod nearest;
 mod options;
+mod queued;
 mod spool;
 
 pub use commit::Receipt;

@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::incoming::Trace;
 use crate::manager::Manager;
+use semiont_catalog::Lease;
 use semiont_disk::error::{Error, INVALID_VALUE, IoContext, Result};
 use semiont_disk::job::Job;
 use semiont_disk::os;
@@ -24,6 +25,8 @@ pub struct Spool {
     pub(super) head: Vec<u8>,
     pub(super) size: u64,
     pub(super) job: Job,
+    /// That of the queued job whose content this is.
+    pub(super) lease: Option<Lease>,
 }
 
 impl Spool {
@@ -32,7 +35,22 @@ impl Spool {
         let trace = manager.incoming.begin()?;
         let path = trace.file("content");
         File::create(&path).during("open", &path)?;
-        Ok(Self { manager, trace, path, hasher: Hasher::default(), head: Vec::new(), size: 0, job })
+        Ok(Self {
+            manager,
+            trace,
+            path,
+            hasher: Hasher::default(),
+            head: Vec::new(),
+            size: 0,
+            job,
+            lease: None,
+        })
+    }
+
+    /// For content that was received before the call that ingests it began.
+    #[must_use]
+    pub fn under(self, job: Job) -> Self {
+        Self { job, ..self }
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {

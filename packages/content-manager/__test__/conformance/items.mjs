@@ -45,6 +45,7 @@ export function describeItems(setUp) {
         storedBytes: 18,
         categories: { TEXT: 1 },
         spaces: {},
+        jobs: { queued: 0, running: 0, done: 0, failed: 0 },
       });
     });
 

@@ -38,7 +38,7 @@ testShellBlocks(README, {
     expect((await shell('node tour.mjs docs', user)).stdout).toMatch(/bucket\?\s+[\d.]+ s3\.md/);
     expect(
       (await shell(`node -p "Object.keys(require('semiont-content-manager')).join()"`, user)).stdout.trim(),
-    ).toBe('ContentManager,extract');
+    ).toBe('ContentManager,createHandler,extract,serve');
   },
 
   async 'Run and test'(commands) {

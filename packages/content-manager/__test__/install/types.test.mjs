@@ -39,5 +39,6 @@ it('the manual names every error code of the package', () => {
   );
   const codes = new Set(sources.join('').match(/(?<=["'])ERR_[A-Z_]+(?=["'])/g));
   expect(codes).toContain('ERR_MODEL_MISMATCH');
-  expect([...codes].filter((code) => !read('docs/content-manager.md').includes(code))).toEqual([]);
+  const manual = read('docs/content-manager.md') + read('docs/http.md');
+  expect([...codes].filter((code) => !manual.includes(code))).toEqual([]);
 });

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use napi::Env;
 use napi::bindgen_prelude::ToNapiValue;
@@ -9,6 +10,7 @@ use napi_derive::napi;
 use parking_lot::Mutex;
 
 use super::control::Control;
+use super::job::NativeJob;
 use super::library::NativeLibrary;
 use super::{closed, lanes, parse};
 use semiont_bridge::call::{self, Bytes, Json, Promised, json};
@@ -91,6 +93,32 @@ impl NativeDraft {
     #[napi]
     pub fn append_file<'env>(&self, env: &'env Env, path: String) -> Promised<'env, ()> {
         self.run(env, &lanes::INGEST, move |work| work.receive(|spool| spool.append_file(Path::new(&path))))
+    }
+
+    #[napi]
+    pub fn append_job<'env>(&self, env: &'env Env, job: &NativeJob) -> Promised<'env, ()> {
+        let claim = job.claim.clone();
+        self.run(env, &lanes::INGEST, move |work| work.receive(|spool| spool.append_job(&claim)))
+    }
+
+    /// Takes over what another draft has received.
+    #[napi]
+    pub fn take_content<'env>(&self, env: &'env Env, other: &NativeDraft) -> Promised<'env, ()> {
+        let other = Arc::clone(&other.work);
+        self.run(env, &lanes::QUICK, move |work| {
+            let spool = other.lock().as_mut().ok_or_else(closed)?.take_spool()?;
+            work.spool = Some(spool.under(work.job.clone()));
+            Ok(())
+        })
+    }
+
+    /// Leaves the steps after `identify` to a job, and gives its id.
+    #[napi]
+    pub fn enqueue<'env>(&self, env: &'env Env, options: String, keep_ms: f64) -> Promised<'env, String> {
+        let keep = Duration::from_millis(keep_ms as u64);
+        self.run(env, &lanes::JOBS, move |work| {
+            work.draft.as_mut().ok_or_else(closed)?.enqueue(options, keep)
+        })
     }
 
     /// Ends the content, and detects its type.

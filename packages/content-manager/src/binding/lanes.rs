@@ -9,5 +9,5 @@ pub static QUICK: Pool = Pool::new("semiont-quick", 4);
 pub static WRITE: Pool = Pool::new("semiont-write", 4);
 /// The steps of the pipeline.
 pub static INGEST: Pool = Pool::new("semiont-ingest", 8);
-/// Opening, downloading and verifying.
+/// Opening, downloading and verifying, and the queue of jobs.
 pub static JOBS: Pool = Pool::new("semiont-job", 8);

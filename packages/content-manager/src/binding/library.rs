@@ -15,7 +15,7 @@ use super::{closed, lanes, parse};
 use semiont_bridge::call::{self, Json, Promised, json};
 use semiont_bridge::pool::Pool;
 use semiont_catalog::graph::{self, Neighbor};
-use semiont_catalog::{Hit, Item, Stats, StoredChunk};
+use semiont_catalog::{Hit, Item, JobReport, Stats, StoredChunk};
 use semiont_disk::error::Result;
 use semiont_manager::{Config, Manager, Question, VerifyReport};
 use semiont_store::checksum::Checksum;
@@ -75,9 +75,23 @@ impl NativeLibrary {
         })
     }
 
+    /// Without a `limit`, all from `offset` on.
     #[napi]
-    pub fn chunks<'env>(&self, env: &'env Env, id: String) -> Promised<'env, Json<Vec<StoredChunk>>> {
-        self.run(env, &lanes::QUICK, move |manager| json(&manager.chunks(&id)?))
+    pub fn chunks<'env>(
+        &self,
+        env: &'env Env,
+        id: String,
+        offset: Option<u32>,
+        limit: Option<u32>,
+    ) -> Promised<'env, Json<Vec<StoredChunk>>> {
+        let first = offset.unwrap_or(0);
+        let seqs = first..first.saturating_add(limit.unwrap_or(u32::MAX));
+        self.run(env, &lanes::QUICK, move |manager| json(&manager.chunks(&id, seqs)?))
+    }
+
+    #[napi]
+    pub fn job<'env>(&self, env: &'env Env, id: String) -> Promised<'env, Json<Option<JobReport>>> {
+        self.run(env, &lanes::QUICK, move |manager| json(&manager.job(&id)?))
     }
 
     /// `end` is exclusive.

@@ -3,6 +3,7 @@
 pub mod blob;
 pub mod control;
 pub mod draft;
+pub mod job;
 pub mod lanes;
 pub mod library;
 pub mod model;

@@ -1,0 +1,86 @@
+// Puts the guards, the page and the routes together.
+
+import { Hono } from 'hono';
+import { z } from 'zod';
+import type { Inside } from '../inside.js';
+import type { Env } from './body.js';
+import { failureResponse, quoted, Refusal } from './failure.js';
+import { atMost, localOnly, safeHeaders, tokenOnly } from './guards.js';
+import { Metrics } from './metrics.js';
+import { openApiDocument } from './openapi.js';
+import { mountPage } from './page.js';
+import { type Route, route } from './route.js';
+import { CONTENT_ROUTES } from './routes.js';
+import { Health } from './schemas.js';
+
+function allRoutes(metrics: Metrics, hasToken: boolean): Route[] {
+  const routes: Route[] = [
+    ...CONTENT_ROUTES,
+    route(
+      {
+        name: 'getHealth',
+        method: 'GET',
+        path: '/health',
+        summary: 'Succeeds if the catalog can be read',
+        isOpen: true,
+        gives: Health,
+      },
+      async ({ manager }) => {
+        await manager.getConfig();
+        return { ok: true, status: 'ok' } as const;
+      },
+    ),
+    route(
+      {
+        name: 'getMetrics',
+        method: 'GET',
+        path: '/metrics',
+        summary: 'Gives figures for Prometheus',
+        alsoGives: { 200: ['The figures', 'text/plain'] },
+      },
+      async ({ manager }) =>
+        new Response(metrics.text(await manager.stats()), {
+          headers: { 'content-type': 'text/plain; version=0.0.4; charset=utf-8' },
+        }),
+    ),
+    route(
+      {
+        name: 'getOpenApi',
+        method: 'GET',
+        path: '/openapi.json',
+        summary: 'Gives this document',
+        gives: z.object({ openapi: z.string() }),
+      },
+      async () => Response.json(openApiDocument(routes, hasToken)),
+    ),
+  ];
+  return routes;
+}
+
+export function createApp(inside: Inside, token: string | undefined): Hono<Env> {
+  const app = new Hono<Env>({ strict: false });
+  const metrics = new Metrics();
+  app.onError((error, { req }) => failureResponse(error, req.raw, inside.library.logger));
+  app.use(safeHeaders);
+  if (token === undefined) app.use(localOnly);
+  mountPage(app);
+
+  const routes = allRoutes(metrics, token !== undefined);
+  for (const path of new Set(routes.map((it) => it.path))) {
+    const here = routes.filter((it) => it.path === path);
+    for (const { method, isOpen, atOnce, respond } of here) {
+      app.on(method, path, metrics.counting(method, path));
+      if (token !== undefined && !isOpen) app.on(method, path, tokenOnly(token));
+      if (atOnce) app.on(method, path, atMost(...atOnce));
+      app.on(method, path, (context) => respond(inside, context));
+    }
+    const allow = here.flatMap(({ method }) => (method === 'GET' ? ['GET', 'HEAD'] : method)).join(', ');
+    app.all(path, () => {
+      throw new Refusal(405, `The method must be one of ${allow}`, { allow });
+    });
+  }
+  app.notFound(({ req }) =>
+    failureResponse(new Refusal(404, `There is no route ${quoted(req.path)}`), req.raw, undefined),
+  );
+  return app;
+}
