@@ -6,6 +6,7 @@ import { startService } from '../support/service.mjs';
 import { describeChurn } from './churn.mjs';
 import { describeFilters } from './filters.mjs';
 import { describeItems } from './items.mjs';
+import { describeJobs } from './jobs.mjs';
 import { describeModels } from './models.mjs';
 import { describeSearch } from './search.mjs';
 
@@ -15,10 +16,11 @@ export function describeCatalog(name, newPlace) {
   async function setUp() {
     const [place, service] = [await newPlace(), await startService()];
     const open = (options) => openLibrary({ ...place, embedding: service.model(), ...options });
-    return { manager: await open(), open, service };
+    return { manager: await open(), open, place, service };
   }
   describe(name, () => {
     for (const part of [describeItems, describeSearch, describeFilters, describeModels, describeChurn])
       part(setUp);
+    describeJobs(setUp);
   });
 }
