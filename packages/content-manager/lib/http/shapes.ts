@@ -23,9 +23,7 @@ export function item(it: api.Item): Shape<'Item'> {
   };
 }
 
-function place(
-  it: api.Passage & { sheet?: string; rows?: readonly number[]; startSeconds?: number; endSeconds?: number },
-): Shape<'Place'> {
+function place(it: api.Passage): Shape<'Place'> {
   return {
     page: it.page,
     sheet: it.sheet,
