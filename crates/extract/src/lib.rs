@@ -17,6 +17,7 @@ mod pdf;
 mod reading;
 mod request;
 mod source;
+mod tables;
 mod types;
 mod warning;
 

@@ -171,7 +171,6 @@ impl<'a> Output<'a> {
     }
 
     /// Starts a part, which lasts until the next, and gives its number. No chunk spans two parts.
-    #[allow(dead_code)]
     pub fn part(&mut self, part: Part) -> Outcome<u32> {
         self.next_row = None;
         self.gap(Gap::Paragraph)?;
@@ -181,7 +180,6 @@ impl<'a> Output<'a> {
     }
 
     /// Starts a row on a line of its own. A row without text leaves no trace.
-    #[allow(dead_code)]
     pub fn row(&mut self, number: u64) {
         self.widen(Gap::Line);
         self.next_row = Some(number);

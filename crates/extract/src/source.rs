@@ -12,6 +12,8 @@ impl<T: Read + Seek> ReadSeek for T {}
 
 pub struct Source<'a> {
     reader: Box<dyn ReadSeek + 'a>,
+    /// For a library that must own its reader.
+    pub input: Input<'a>,
     pub size: u64,
     pub media_type: &'a str,
     pub limits: Limits,
@@ -26,7 +28,7 @@ impl<'a> Source<'a> {
                 (file.metadata()?.len(), Box::new(BufReader::new(file)))
             }
         };
-        Ok(Self { reader, size, media_type: request.media_type, limits })
+        Ok(Self { reader, input: request.input, size, media_type: request.media_type, limits })
     }
 
     pub fn check_loadable(&self) -> Outcome {

@@ -12,22 +12,6 @@ pub struct ContentType {
 
 /// The types that no format claims, and whose names do not tell their category.
 const KNOWN: &[(Category, &[&str])] = &[
-    (
-        Category::Structured,
-        &[
-            "application/vnd.apache.arrow",
-            "application/vnd.apache.arrow.file",
-            "application/vnd.apache.arrow.stream",
-            "application/vnd.apache.parquet",
-            "application/vnd.ms-excel",
-            "application/vnd.ms-excel.sheet.macroenabled.12",
-            "application/vnd.oasis.opendocument.spreadsheet",
-            "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-            "application/x-parquet",
-            "text/csv",
-            "text/tab-separated-values",
-        ],
-    ),
     (Category::Audio, &["application/ogg"]),
     (Category::Video, &["application/mp4"]),
     (Category::Geo, &["application/geo+json", "application/gpx+xml", "application/vnd.geo+json"]),

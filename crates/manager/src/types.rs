@@ -99,7 +99,7 @@ impl Types {
             |label: &String| self.registered.contains_key(label) || self.of_processors.contains(label);
         let media_type = essence.clone().filter(is_known).or_else(|| self.named(filename?));
         let media_type =
-            media_type.unwrap_or_else(|| guess(essence.as_deref(), filename, head).to_lowercase());
+            media_type.unwrap_or_else(|| guess_table(essence.as_deref(), filename, head).to_lowercase());
         let parameters = label.and_then(|label| Some(&label[label.find(';')?..])).unwrap_or_default();
         let registration = self.registered.get(&media_type);
         Ok(FileType {
@@ -115,6 +115,21 @@ impl Types {
     fn named(&self, filename: &str) -> Option<String> {
         let name = filename.to_lowercase();
         name.match_indices('.').find_map(|(dot, _)| self.by_extension.get(&name[dot..])).cloned()
+    }
+}
+
+/// Knows two kinds of table that the store's detector does not.
+fn guess_table<'a>(label: Option<&'a str>, filename: Option<&str>, head: &[u8]) -> &'a str {
+    const EXCEL: &str = "application/vnd.ms-excel";
+    let is_excel = filename.map_or(label, |name| Some(detect::media_type(Some(name), None))) == Some(EXCEL);
+    match (guess(label, filename, head), head) {
+        // Web applications export HTML, XML and delimited text under Excel's name.
+        ("text/plain" | "text/html" | "text/xml", _) if is_excel => EXCEL,
+        // A mark, the length of the schema, and where in it that starts.
+        (UNKNOWN, [0xff, 0xff, 0xff, 0xff, length, _, _, 0, 4..=32, 0, 0, 0, ..]) if length % 8 == 0 => {
+            "application/vnd.apache.arrow.stream"
+        }
+        (guessed, _) => guessed,
     }
 }
 

@@ -21,6 +21,7 @@ macro_rules! formats {
 }
 
 formats! {
+    arrow,
     binary,
     docx,
     epub,
@@ -28,9 +29,11 @@ formats! {
     json,
     markdown,
     odt,
+    parquet,
     pdf,
     plain,
     pptx,
+    spreadsheet,
 }
 
 pub fn claiming(essence: &str) -> Option<&'static Format> {

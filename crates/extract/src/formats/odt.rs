@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Format;
 use crate::category::Category;
-use crate::markup::package::{Package, carry_on};
+use crate::markup::package::{MANIFEST, Package, carry_on};
 use crate::markup::xml::{Node, Step};
 use crate::output::{Gap, Output};
 use crate::source::Source;
@@ -16,14 +16,12 @@ pub const FORMAT: Format = Format {
     read,
 };
 
-const MANIFEST: &str = "META-INF/manifest.xml";
 /// Headers and footers are kept with the styles of pages.
 const STYLES: &str = "styles.xml";
 
 fn read(source: &mut Source, output: &mut Output) -> Outcome {
     let mut package = Package::open(source)?;
-    let keys = package.collect(MANIFEST, |name, _| (name == "encryption-data").then_some(()));
-    if keys.is_ok_and(|keys| !keys.is_empty()) {
+    if package.lists_keys() {
         return Err(Warning::encrypted());
     }
     package.write_labels("meta.xml", output);

@@ -13,6 +13,7 @@ use crate::output::Output;
 use crate::source::Source;
 use crate::warning::{Cause, Outcome, Warning};
 
+pub const MANIFEST: &str = "META-INF/manifest.xml";
 const OLE_SIGNATURE: &[u8] = b"\xd0\xcf\x11\xe0";
 
 pub struct Package<'a, 'b> {
@@ -73,6 +74,12 @@ impl<'a, 'b> Package<'a, 'b> {
             Ok(Step::Enter)
         })?;
         Ok(picked)
+    }
+
+    /// Whether it is an OpenDocument with a password.
+    pub fn lists_keys(&mut self) -> bool {
+        let keys = self.collect(MANIFEST, |name, _| (name == "encryption-data").then_some(()));
+        keys.is_ok_and(|keys| !keys.is_empty())
     }
 
     /// The title and author in a part with Dublin Core's elements, if there is such a part.

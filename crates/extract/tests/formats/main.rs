@@ -10,4 +10,5 @@ mod pdf_letters;
 mod pdf_pages;
 mod pdf_writer;
 mod support;
+mod tables;
 mod types;

@@ -247,6 +247,9 @@ describe('extract', () => {
   it.for([
     [PNG, { filename: 'a.txt', mediaType: 'text/plain' }, 'image/png'],
     ['a,b\n1,2', { filename: 'a.csv', mediaType: 'application/vnd.ms-excel' }, 'text/csv'],
+    ['a\tb\n1\t2', { filename: 'a.xls' }, 'application/vnd.ms-excel'],
+    ['<html><table><tr><td>a', { filename: 'a.xls' }, 'application/vnd.ms-excel'],
+    [Buffer.from('ffffffff7800000010000000', 'hex'), {}, 'application/vnd.apache.arrow.stream'],
     ['# Title', { filename: 'a.md', mediaType: 'application/octet-stream' }, 'text/markdown'],
     ['# Title', { filename: 'a.txt', mediaType: 'Text/Markdown; charset=utf-8' }, 'text/markdown'],
     ['\0\x01\x02\x03', {}, 'application/octet-stream'],

@@ -1,0 +1,125 @@
+use serde_json::json;
+
+use super::{CSV, XLS, rows};
+use crate::support::{read, text};
+
+#[track_caller]
+fn last(csv: &str) -> String {
+    text(CSV, csv).lines().last().unwrap().into()
+}
+
+#[test]
+fn each_row_is_a_line_with_its_names_and_its_number() {
+    let table = read(
+        CSV,
+        "Stock, spring\n\nitem,count,day\n\"nails,\r\n\"\"long\"\"\",007,2024-02-29\n,,\nNA,,\nglue,1.0,,late\n",
+    );
+    assert_eq!(
+        rows(&table),
+        [
+            "1 Stock | spring",
+            "3 item | count | day",
+            "4 item: nails, \"long\" | count: 007 | day: 2024-02-29",
+            "6 item: NA",
+            "7 item: glue | count: 1.0 | D: late",
+        ]
+    );
+    let schema = [("item", "text"), ("count", "number"), ("day", "date"), ("D", "text")];
+    let schema = schema.map(|(name, kind)| json!({ "name": name, "type": kind }));
+    assert_eq!(json!(table.metadata), json!({ "rows": 3, "columns": 4, "schema": schema }));
+}
+
+#[test]
+fn any_separator_line_end_and_encoding_reads_alike() {
+    let expected =
+        "Größe | Preis | Ort\nGröße: groß | Preis: 1,5 | Ort: Köln\nGröße: mäßig | Preis: 2,25 | Ort: Düren";
+    for separator in [";", "\t", "|", "; ", "^", ":", " "] {
+        for end in ["\n", "\r\n", "\r"] {
+            let csv = "Größe_Preis_Ort\ngroß_1,5_Köln\nmäßig_2,25_Düren\n"
+                .replace('_', separator)
+                .replace('\n', end);
+            let marked = format!("\u{feff}{csv}");
+            let utf16: Vec<u8> = marked.encode_utf16().flat_map(u16::to_le_bytes).collect();
+            let latin: Vec<u8> = csv.chars().map(|letter| letter as u8).collect();
+            for bytes in [csv.as_bytes(), marked.as_bytes(), &utf16, &latin] {
+                assert_eq!(text(CSV, bytes), expected, "{separator:?} {end:?}");
+                assert_eq!(text(XLS, bytes), expected);
+            }
+        }
+    }
+    assert_eq!(rows(&read(CSV, "sep=#\r\na,b#c\r\n1,2#3\r\n")), ["1 a,b | c", "2 a,b: 1,2 | c: 3"]);
+}
+
+#[test]
+fn a_separator_is_told_from_the_same_sign_in_values() {
+    for (csv, expected) in [
+        ("1,5;2,5\n3,5;4,5", "3,5 | 4,5"),
+        ("a;b;c\n1,5;x\n2,5;y;z\n3,5;k;l;m", "a: 3,5 | b: k | c: l | D: m"),
+        ("id,tags\n1,2;3\n4,5;6", "id: 4 | tags: 5;6"),
+        ("1,\"a;b\"\n2,\"c;d\"", "2 | c;d"),
+        ("1,2\n3,4", "3 | 4"),
+        ("price\n1,5\n2,25", "price: 2,25"),
+        ("full name\nAda King\nBo Li\nKing, Cy", "full name: King, Cy"),
+        ("06:30:00\n07:30:00\n08:30:00", "08:30:00"),
+        ("Title\n\nname;age\nAda;36\n\nSource: us\nDraft", "name: Draft"),
+    ] {
+        assert_eq!(last(csv), expected, "{csv}");
+    }
+}
+
+#[test]
+fn a_quote_out_of_place_costs_no_other_cell() {
+    for (row, expected) in [
+        ("5\" nail,x", "a: 5\" nail | b: x"),
+        ("\"open,x", "a: \"open | b: x"),
+        ("\"Hi\" she said,\"x\"", "a: \"Hi\" she said | b: x"),
+        ("\"a \"b\" c, d\",x", "a: a \"b\" c, d | b: x"),
+        (r#""a \"b\", \"c\"",x"#, "a: a \"b\", \"c\" | b: x"),
+        (r#""C:\",x"#, r"a: C:\ | b: x"),
+        ("y, \"c, d\" ", "a: y | b: c, d"),
+        ("\"c,\"\"d\"\"\",\"\"", "a: c,\"d\""),
+        ("=\"007\",x", "a: 007 | b: x"),
+    ] {
+        let found = rows(&read(CSV, format!("a,b\n{row}\n\"y\",z\n")));
+        assert_eq!(found[1..], [format!("2 {expected}"), "3 a: y | b: z".into()]);
+    }
+}
+
+#[test]
+fn the_header_is_found_or_found_missing() {
+    for (csv, expected) in [
+        ("Ada,36\nBo,41", "Bo | 41"),
+        ("Ada,Paris\nBo,Paris", "Bo | Paris"),
+        ("Ada,ada@example.org\nBo,bo@example.org", "Bo | bo@example.org"),
+        ("name,city\nAda,Paris", "name: Ada | city: Paris"),
+        ("name,city", "name | city"),
+        ("Staff,\n,\nname,city\nAda,Paris", "name: Ada | city: Paris"),
+        ("Staff\n\nname\nAda", "name: Ada"),
+        (
+            "Account,12\nPrinted,2024-01-01\nday,text,sum\n2024-01-02,rent,5\n2024-01-03,tea,6",
+            "day: 2024-01-03 | text: tea | sum: 6",
+        ),
+        ("land,2019,2020\nChad,1.5,2\nPeru,3,4", "land: Peru | 2019: 3 | 2020: 4"),
+        ("land,1/22/20\nChad,1\nPeru,3", "land: Peru | 1/22/20: 3"),
+        (",price\n0,5\n1,6", "A: 1 | price: 6"),
+        ("x,,x,x\n1,2,3,4", "x: 1 | B: 2 | x (2): 3 | x (3): 4"),
+        ("name,age\nAda,36\n\nBo,NA\nCy,41", "name: Cy | age: 41"),
+        ("name,age\nAda,36\n\nTowns\ntown,people\nUlm,120000", "town: Ulm | people: 120000"),
+    ] {
+        assert_eq!(last(csv), expected, "{csv}");
+    }
+}
+
+#[test]
+fn rows_and_quotes_may_span_the_pieces_that_are_read() {
+    let long = "é\n".repeat(200_000);
+    let body: String = (0..30_000).map(|n| format!("{n},\"a\r\n\"\"{n}\"\"\"\r\n")).collect();
+    let table = read(CSV, format!("n,text\n{body}0,\"{long}\"\n1,end"));
+    let found = rows(&table);
+    for n in 0..30_000 {
+        assert_eq!(found[n + 1], format!("{} n: {n} | text: a \"{n}\"", n + 2));
+    }
+    assert_eq!(found[30_001].matches('é').count(), 200_000);
+    assert_eq!(found[30_002..], ["30003 n: 1 | text: end"]);
+    assert_eq!(table.metadata["rows"], 30_002);
+}
