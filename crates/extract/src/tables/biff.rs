@@ -47,7 +47,8 @@ type Grid<'a> = BTreeMap<(u16, u16), Cow<'a, str>>;
 
 /// Some exporters write the records without a compound file around them.
 pub fn has_signature(head: &[u8]) -> bool {
-    head.starts_with(compound::SIGNATURE) || matches!(head, [0x09, 0 | 2 | 4 | 8, 4..=20, 0, ..])
+    head.starts_with(compound::SIGNATURE)
+        || matches!(head, [9, 0, 4 | 6, 0, ..] | [9, 2 | 4 | 8, 4..=20, 0, ..])
 }
 
 pub fn read(file: &[u8], tables: &mut Tables) -> Outcome {

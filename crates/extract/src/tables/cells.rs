@@ -1,6 +1,6 @@
 //! The cells of a row that hold something. A blank costs nothing, however far the next cell is.
 
-use crate::letters::without_ligatures;
+use crate::letters::{without_colours, without_ligatures};
 use crate::output::SOFT_HYPHEN;
 
 /// As in Excel and LibreOffice. It bounds what a cell that is repeated or merged can span.
@@ -20,7 +20,7 @@ impl Cells {
         if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) && !text.contains("  ") {
             self.text.push_str(text.trim_ascii());
         } else {
-            let text = without_ligatures(text).replace(['\0', SOFT_HYPHEN, '\u{feff}'], "");
+            let text = without_ligatures(&without_colours(text)).replace(['\0', SOFT_HYPHEN, '\u{feff}'], "");
             let words = text.split(|letter: char| letter.is_whitespace() || letter.is_control());
             for word in words.filter(|word| !word.is_empty()) {
                 if self.text.len() > start {

@@ -88,7 +88,8 @@ fn of_code(code: &str) -> Style {
         signs.contains(['#', '?']) || signs.trim_start().starts_with('0') || signs.contains(" 0");
     match signs.as_str() {
         _ if signs.contains('%') => Style::Percentage,
-        "0" => Style::Plain,
+        _ if signs.contains("yy") => Style::Date,
+        "" | "0" => Style::Plain,
         zeros if zeros.len() == code.len() && zeros.bytes().all(|it| it == b'0') => {
             Style::Padded(zeros.len().min(30))
         }

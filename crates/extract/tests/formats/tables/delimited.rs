@@ -123,3 +123,14 @@ fn rows_and_quotes_may_span_the_pieces_that_are_read() {
     assert_eq!(found[30_002..], ["30003 n: 1 | text: end"]);
     assert_eq!(table.metadata["rows"], 30_002);
 }
+
+#[test]
+fn what_no_reader_sees_is_left_out_of_a_cell() {
+    assert_eq!(last("a,b\n\x1b[32mgreen\x1b[0m,\u{a0}o\u{fb03}\u{ad}ce\0 \t x"), "a: green | b: office x");
+}
+
+#[test]
+fn tabs_in_utf16_are_not_the_signature_of_a_workbook() {
+    let bytes: Vec<u8> = "\t\tsum\nAda\tKing\t1\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert!(text(XLS, bytes).ends_with('1'));
+}

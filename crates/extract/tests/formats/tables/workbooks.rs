@@ -4,8 +4,16 @@ use serde_json::json;
 use super::{ODS, XLS, XLSX, kinds, rows, written};
 use crate::support::{causes, read, text, zip};
 
-const CODES: [&str; 7] =
-    ["00000", "[h]:mm", "0.00 &quot;days&quot;", "[Red]0.0\\m", "[$-409]mmm", "0.00E+00", "0.00 USD"];
+const CODES: [&str; 8] = [
+    "00000",
+    "[h]:mm",
+    "0.00 &quot;days&quot;",
+    "[Red]0.0\\m",
+    "[$-409]mmm",
+    "0.00E+00",
+    "0.00 USD",
+    "yyyy-mm-dd 00:00",
+];
 
 /// Style 1 is a date, and those from 2 on have the `CODES`.
 fn xlsx(sheets: &[&str]) -> Vec<u8> {
@@ -93,6 +101,7 @@ fn a_cell_gives_the_value_that_it_holds() {
         (r#" s="6"><v>45351</v>"#, "2024-02-29"),
         (r#" s="7"><v>3</v>"#, "3"),
         (r#" s="8"><v>3</v>"#, "3"),
+        (r#" s="9"><v>45351</v>"#, "2024-02-29"),
     ] {
         assert_eq!(text(XLSX, xlsx(&[&format!("<row><c{cell}</c></row>")])), format!("S0\n{expected}"));
     }
