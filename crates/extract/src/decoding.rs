@@ -1,6 +1,6 @@
 //! Turns bytes in any encoding, with any line ends, into text, piece by piece.
 
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek};
 
 use encoding_rs::{Decoder, Encoding};
 
@@ -51,6 +51,21 @@ impl<R: Read + Seek> TextReader<R> {
     }
 
     pub fn next_piece(&mut self, output: &mut Output) -> Outcome<Option<String>> {
+        let piece = self.next_piece_quietly()?;
+        if piece.is_some() && self.is_at_end {
+            self.report_invalid_bytes(output);
+        }
+        Ok(piece)
+    }
+
+    pub fn report_invalid_bytes(&self, output: &mut Output) {
+        if self.has_errors {
+            output.warn(self.invalid_bytes());
+        }
+    }
+
+    /// The caller reports invalid bytes when it is done.
+    pub fn next_piece_quietly(&mut self) -> io::Result<Option<String>> {
         if self.is_at_end {
             return Ok(None);
         }
@@ -68,9 +83,6 @@ impl<R: Read + Seek> TextReader<R> {
         (self.is_at_start, self.is_after_return) = (false, text.ends_with('\r'));
         if self.is_at_end {
             text = text.trim_end_matches(END_OF_FILE);
-            if self.has_errors {
-                output.warn(self.invalid_bytes());
-            }
         }
         Ok(Some(text.replace("\r\n", "\n").replace('\r', "\n")))
     }

@@ -1,21 +1,26 @@
 //! Reads the text and metadata of a file. A host calls `Pool::extract`, and the children of that
 //! pool call `serve`.
 
+mod cad;
 mod category;
 mod decoding;
 mod encoding;
 mod extraction;
 mod formats;
+mod geo;
 mod isolation;
+mod json_strings;
 mod legacy_encoding;
 mod letters;
 mod limits;
 mod markup;
 mod output;
+mod paragraph;
 mod part;
 mod pdf;
 mod reading;
 mod request;
+mod scanner;
 mod source;
 mod tables;
 mod types;

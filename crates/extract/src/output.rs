@@ -185,7 +185,6 @@ impl<'a> Output<'a> {
         self.next_row = Some(number);
     }
 
-    #[allow(dead_code)]
     pub fn category(&mut self, category: Category) {
         (self.emit)(Event::Category(category));
     }

@@ -14,21 +14,6 @@ pub struct ContentType {
 const KNOWN: &[(Category, &[&str])] = &[
     (Category::Audio, &["application/ogg"]),
     (Category::Video, &["application/mp4"]),
-    (Category::Geo, &["application/geo+json", "application/gpx+xml", "application/vnd.geo+json"]),
-    (
-        Category::Cad,
-        &[
-            "application/dxf",
-            "application/iges",
-            "application/sla",
-            "application/step",
-            "application/vnd.ms-pki.stl",
-            "image/vnd.dxf",
-            "model/iges",
-            "model/step",
-            "model/stl",
-        ],
-    ),
     (
         Category::Archive,
         &[

@@ -1,11 +1,14 @@
 //! JSON, as one `key: value` to a line. It is scanned and not parsed, so that numbers keep their
 //! spelling, and a file with comments, several values or a cut end reads like any other.
 
+use std::io::Seek;
+
 use serde::de::IgnoredAny;
 
-use super::Format;
+use super::{Format, geojson};
 use crate::category::Category;
 use crate::decoding::load_text;
+use crate::json_strings::{is_base64, unescape};
 use crate::letters::without_colours;
 use crate::output::{Gap, Output};
 use crate::source::Source;
@@ -25,9 +28,12 @@ pub const FORMAT: Format = Format {
     read,
 };
 
-const SHORTEST_BASE64: usize = 1000;
-
 fn read(source: &mut Source, output: &mut Output) -> Outcome {
+    if geojson::read_if_it_is(source, output)? { Ok(()) } else { read_as_text(source, output) }
+}
+
+pub fn read_as_text(source: &mut Source, output: &mut Output) -> Outcome {
+    source.rewind()?;
     write(&load_text(source, |_| None, output)?, output)
 }
 
@@ -85,41 +91,4 @@ fn write_string(quoted: &str, output: &mut Output) -> Outcome {
         }
     }
     Ok(())
-}
-
-/// Unlike a strict parser, it gets past half a surrogate pair, a raw tab and a stray backslash.
-fn unescape(mut rest: &str) -> String {
-    let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
-    let mut text = String::new();
-    while let Some(at) = rest.find('\\') {
-        text.push_str(&rest[..at]);
-        rest = &rest[at..];
-        let mut units = Vec::new();
-        while let Some(next) = unit(rest) {
-            units.push(next);
-            rest = &rest[6..];
-        }
-        if !units.is_empty() {
-            text.push_str(&String::from_utf16_lossy(&units));
-            continue;
-        }
-        let (letter, length) = match rest.as_bytes().get(1) {
-            Some(b'n') => ('\n', 2),
-            Some(b'b' | b'f' | b'r' | b't') => (' ', 2),
-            Some(&sign @ (b'"' | b'/' | b'\\')) => (char::from(sign), 2),
-            _ => ('\\', 1),
-        };
-        text.push(letter);
-        rest = &rest[length..];
-    }
-    text + rest
-}
-
-/// Such as a picture in a notebook, which would fill hundreds of chunks with noise.
-fn is_base64(string: &str) -> bool {
-    let data = string.strip_prefix("data:").and_then(|it| it.split_once(";base64,")).map_or(string, |it| it.1);
-    let data = data.trim_end_matches(['=', '\n']).as_bytes();
-    data.len() >= SHORTEST_BASE64
-        && data.iter().all(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'+' | b'/'))
-        && [u8::is_ascii_digit, u8::is_ascii_lowercase, u8::is_ascii_uppercase].iter().all(|kind| data.iter().any(kind))
 }

@@ -24,8 +24,12 @@ formats! {
     arrow,
     binary,
     docx,
+    dxf,
     epub,
+    geojson,
+    gpx,
     html,
+    iges,
     json,
     markdown,
     odt,
@@ -34,6 +38,8 @@ formats! {
     plain,
     pptx,
     spreadsheet,
+    step,
+    stl,
 }
 
 pub fn claiming(essence: &str) -> Option<&'static Format> {

@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 
-use super::{Format, json};
+use super::{Format, geojson, gpx, json};
 use crate::category::Category;
 use crate::decoding::TextReader;
 use crate::encoding;
@@ -40,6 +40,14 @@ pub const FORMAT: Format = Format {
 
 fn read(source: &mut Source, output: &mut Output) -> Outcome {
     let media_type = source.media_type;
+    let is_map = match &*essence(media_type) {
+        "text/plain" => geojson::read_if_it_is(source, output)?,
+        "text/xml" | "application/xml" => gpx::read_if_it_is(source, output)?,
+        _ => false,
+    };
+    if is_map {
+        return Ok(());
+    }
     let may_be_json = essence(media_type) == "text/plain" && source.check_loadable().is_ok();
     let mut reader = TextReader::new(source, media_type, declaration)?;
     let start = reader.next_piece(output)?.unwrap_or_default();
@@ -56,6 +64,6 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
     Ok(())
 }
 
-fn declaration(head: &str) -> Option<&'static Encoding> {
+pub fn declaration(head: &str) -> Option<&'static Encoding> {
     encoding::named_after("encoding", head.strip_prefix("<?xml")?.split('>').next()?)
 }

@@ -1,8 +1,12 @@
 //! Every format, on files that are made here. It is one program, since each costs time to link.
 
 mod damage;
+mod drawings;
 mod encodings;
+mod maps;
 mod markup;
+mod models;
+mod mutations;
 mod office;
 mod open_formats;
 mod pdf_layout;

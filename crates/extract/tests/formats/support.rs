@@ -43,3 +43,10 @@ pub fn zip(parts: &[(&str, &str)]) -> Vec<u8> {
     }
     writer.finish().unwrap().into_inner()
 }
+
+/// The text of each part.
+pub fn part_texts(extraction: &Extraction) -> Vec<&str> {
+    let starts = || extraction.parts.iter().map(|(start, _)| *start as usize);
+    let ends = starts().skip(1).chain([extraction.text.len()]);
+    starts().zip(ends).map(|(start, end)| extraction.text[start..end].trim()).collect()
+}
