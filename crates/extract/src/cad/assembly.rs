@@ -156,6 +156,12 @@ impl Assembly {
     }
 }
 
+/// Without what writers put where they have nothing to say.
+pub fn stated(text: &str) -> &str {
+    let fillers = ["none", "unknown", "any", "not specified", "unspecified", "null", "/null", "void"];
+    if fillers.iter().any(|filler| filler.eq_ignore_ascii_case(text)) { "" } else { text }
+}
+
 fn amount(quantity: f64) -> String {
     if quantity > LARGEST_QUANTITY {
         return format!("more than {LARGEST_QUANTITY}");

@@ -25,15 +25,23 @@ impl<'a> Record<'a> {
         Some(Self { section: tail.chars().next()?, number, data })
     }
 
-    /// One of the nine fields of a record of the directory.
-    pub fn field(&self, index: usize) -> &'a str {
-        let end = self.data.len().saturating_sub((8 - index) * 8);
-        self.data.get(end.saturating_sub(8)..end).unwrap_or_default().trim()
+    /// Of the first record of an entity in the directory.
+    pub fn entity_type(&self) -> Option<u32> {
+        self.data.get(..8)?.trim().parse().ok()
+    }
+
+    /// Of the second record of an entity in the directory.
+    pub fn label(&self) -> Option<&'a str> {
+        Some(self.without_last_field()?.0.get(56..)?.trim()).filter(|label| label.contains(char::is_alphabetic))
     }
 
     /// The parameters of a record of the section `P`, and the number of their entity.
     pub fn parameters(&self) -> Option<(&'a str, u64)> {
-        Some((self.data.get(..self.data.len().checked_sub(8)?)?, self.field(8).parse().ok()?))
+        self.without_last_field().and_then(|(parameters, last)| Some((parameters, last.trim().parse().ok()?)))
+    }
+
+    fn without_last_field(&self) -> Option<(&'a str, &'a str)> {
+        self.data.split_at_checked(self.data.len().checked_sub(8)?)
     }
 }
 

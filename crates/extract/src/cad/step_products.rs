@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use super::assembly::Assembly;
+use super::assembly::{Assembly, stated};
 use super::step_statements::{Entity, Value};
 use crate::paragraph::{Paragraph, mention};
 
@@ -60,12 +60,6 @@ pub fn is_wanted(name: &str) -> bool {
 
 pub fn text(attributes: &[Value], index: usize) -> &str {
     attributes.get(index).map_or("", Value::text)
-}
-
-/// Without what writers put where they have nothing to say.
-pub fn stated(text: &str) -> &str {
-    let fillers = ["none", "unknown", "any", "not specified", "unspecified", "null", "/null"];
-    if fillers.iter().any(|filler| filler.eq_ignore_ascii_case(text)) { "" } else { text }
 }
 
 #[derive(Default)]

@@ -184,7 +184,9 @@ impl Drawing {
         let is_drawn_by_block = matches!(&*entity.kind, "DIMENSION" | "ARC_DIMENSION" | "ACAD_TABLE")
             && self.unnamed_with_text.contains(&entity.name(2));
         let text = if is_drawn_by_block { Paragraph::default() } else { entity.text() };
-        if entity.kind == "INSERT" && !is_unnamed(&entity.name(2)) {
+        // The arrowheads of a dimension are blocks too.
+        let is_in_dimension = self.block.as_ref().is_some_and(|block| block.name.starts_with("*D"));
+        if entity.kind == "INSERT" && !is_in_dimension && !is_unnamed(&entity.name(2)) {
             let copies = |code| entity.get(code).trim().parse().map_or(1, |it: u16| u64::from(it.max(1)));
             self.blocks.named(entity.name(2)).inserts += copies(70) * copies(71);
         }

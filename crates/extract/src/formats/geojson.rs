@@ -40,6 +40,7 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
     if let Some(layer) = Layer::survey(source)? {
         return layer.write(source, output);
     }
+    output.category(Category::Text);
     json::read_as_text(source, output)?;
     Err(Warning::damaged("it is not GeoJSON, so it was read as text"))
 }
@@ -48,7 +49,7 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
 pub fn read_if_it_is(source: &mut Source, output: &mut Output) -> Outcome<bool> {
     let head = ascii_head(source)?;
     let words = ["\"Feature", "\"features\"", "\"geometry\"", "\"geometries\"", "\"coordinates\""];
-    let may_be = head.trim_start_matches(|letter| letter <= ' ').starts_with(['{', '['])
+    let may_be = head.trim_start_matches(|letter| letter <= ' ').starts_with(['{', '[', '/'])
         && words.iter().any(|word| head.contains(word));
     if may_be && let Some(layer) = Layer::survey(source)? {
         output.category(Category::Geo);

@@ -141,6 +141,7 @@ impl Map {
             "ele" => "elevation",
             "src" => "source",
             "sym" => "symbol",
+            "text" if parents.last().is_some_and(|parent| parent == "link") => "link",
             "name" if parents.last().is_some_and(|parent| parent == "author") => "author",
             name => mention(name),
         };

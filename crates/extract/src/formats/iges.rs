@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Format;
-use crate::cad::assembly::Assembly;
+use crate::cad::assembly::{Assembly, stated};
 use crate::cad::iges_records::{Delimiters, Parameter, Record, has_lines, next_card};
 use crate::category::Category;
 use crate::output::Output;
@@ -87,16 +87,13 @@ impl Model {
             'G' => self.global.push_str(record.data),
             // An entity has two records in the directory.
             'D' if record.number % 2 == 1 => {
-                let kind = record.field(0).parse().unwrap_or(0);
+                let kind = record.entity_type().unwrap_or(0);
                 *self.kinds.entry(name_of(kind)).or_default() += 1;
                 if matches!(kind, NOTE | NEW_NOTE | SUBFIGURE | PROPERTY | INSTANCE) {
                     self.entities.insert(record.number, (kind, String::new()));
                 }
             }
-            'D' if record.field(7).contains(char::is_alphabetic) => {
-                _ = self.labels.insert(record.field(7).into())
-            }
-            'D' => {}
+            'D' => self.labels.extend(record.label().map(Into::into)),
             'P' => {
                 if let Some((parameters, number)) = record.parameters()
                     && let Some((_, all)) = self.entities.get_mut(&number)
@@ -140,7 +137,7 @@ impl Model {
             details.field("Note", &strings(note).collect::<Vec<_>>().join(" "));
         }
         let mut assembly = Assembly::default();
-        let name = [2, 11, 3].into_iter().map(|index| text(&global, index)).find(|it| !it.is_empty());
+        let name = [2, 11, 3].into_iter().map(|index| stated(text(&global, index))).find(|it| !it.is_empty());
         let whole = assembly.add(name.unwrap_or_default(), details);
         self.add_subfigures(delimiters, whole, &mut assembly);
         assembly.write(&summary, output)

@@ -1,7 +1,8 @@
 //! STEP (ISO 10303-21): its header, its products and their assembly tree.
 
 use super::Format;
-use crate::cad::step_products::{Model, is_wanted, stated};
+use crate::cad::assembly::stated;
+use crate::cad::step_products::{Model, is_wanted};
 use crate::cad::step_statements::{Entity, Statements, Value};
 use crate::category::Category;
 use crate::output::Output;

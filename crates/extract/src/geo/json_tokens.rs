@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use std::io;
 
 use crate::json_strings::{is_base64, unescape};
+use crate::letters::without_colours;
 use crate::scanner::Scanner;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +86,7 @@ impl<'a, 'file> Tokens<'a, 'file> {
     /// Of the last token.
     pub fn text(&self) -> Cow<'_, str> {
         let text = String::from_utf8_lossy(&self.spelling);
-        if text.contains('\\') { unescape(&text).into() } else { text }
+        if text.contains('\\') { without_colours(&unescape(&text)).into_owned().into() } else { text }
     }
 
     pub fn number(&self) -> Option<f64> {

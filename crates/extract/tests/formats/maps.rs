@@ -93,6 +93,7 @@ fn the_content_tells_a_map_whatever_its_type() {
     {
         assert_eq!(read(other, file), read(own, file), "{other}");
     }
+    assert_eq!(read("application/json", format!("/* Exported */ {HARBOURS}")), read(GEOJSON, HARBOURS));
     for (media_type, file, expected) in [
         ("application/json", r#"{"features": ["fast", {"a": 1}]}"#, "features:\nfast\na: 1"),
         (
@@ -113,6 +114,7 @@ fn the_content_tells_a_map_whatever_its_type() {
     }
     let other = read(GEOJSON, r#"{"error": "Not found"}"#);
     assert_eq!((&*other.text, causes(&other)), ("error: Not found", vec![Cause::Damaged]));
+    assert_eq!(other.category, Category::Text);
 }
 
 #[test]

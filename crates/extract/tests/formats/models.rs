@@ -164,7 +164,7 @@ pub fn gearbox() -> String {
         "1H,,1H;,7Hgearbox,8Hgear.igs,24HModeller, release; seven,1H1,32,38,6,308,15,,1.,2,2HMM,1,1.,\
          15H20200102.030405,0.1,9.,4HJörg,5HWorks,11,0;",
         &[
-            ("EDGE", "110,0.,0.,0.,1.,1.,1.;"),
+            ("RÄNDCHEN", "110,0.,0.,0.,1.,1.,1.;"),
             ("", "308,0,4Hgear,1,1;"),
             ("", "408,3,0.,0.,0.,1.;"),
             ("", "408,3,1.,0.,0.,1.;"),
@@ -187,7 +187,7 @@ fn iges_gives_its_header_notes_and_subfigures() {
             "IGES model\nGröße und Maß\nName: gear.igs\nAuthor: Jörg\nOrganisation: Works\nDate: 20200102.030405\n\
              Made with: Modeller, release; seven\nUnit: millimetre\nEntities: 1 × annotation, 1 × line, 7 × other\n\n\
              Bill of materials\n4 × gear\n\nAssembly tree\n1 × gearbox\n  2 × shaft\n    2 × gear",
-            "Assembly: gearbox\nNames: Gehäuse\nLabels: EDGE\nNote: Harden, then grind; 2H pencil é\nContains: 2 × shaft",
+            "Assembly: gearbox\nNames: Gehäuse\nLabels: RÄNDCHEN\nNote: Harden, then grind; 2H pencil é\nContains: 2 × shaft",
             "Part: gear\nTotal quantity: 4\nUsed in: shaft",
             "Assembly: shaft\nTotal quantity: 2\nUsed in: gearbox\nContains: 2 × gear",
         ]
