@@ -32,7 +32,8 @@ impl<'a> Record<'a> {
 
     /// Of the second record of an entity in the directory.
     pub fn label(&self) -> Option<&'a str> {
-        Some(self.without_last_field()?.0.get(56..)?.trim()).filter(|label| label.contains(char::is_alphabetic))
+        Some(self.without_last_field()?.0.get(56..)?.trim())
+            .filter(|label| label.contains(char::is_alphabetic))
     }
 
     /// The parameters of a record of the section `P`, and the number of their entity.
