@@ -59,9 +59,13 @@ export interface Limits {
   memoryBytes?: number;
   /** The largest file that is parsed, in a format that has to be loaded whole. */
   inputBytes?: number;
-  /** What may be unpacked from one file. */
+  /** What may be unpacked from one file, with all archives that are nested in it. */
   expandedBytes?: number;
   textBytes?: number;
+  /** The files in one archive, with all that are nested in it. */
+  archiveMembers?: number;
+  /** The levels of archives within archives, the outermost included. */
+  archiveDepth?: number;
   /** How many files are parsed at once. */
   processes?: number;
 }
@@ -108,7 +112,7 @@ export interface ChunkingOptions {
 export interface IngestProgress {
   /** Received so far. */
   bytes: number;
-  /** Zero until the text has been cut. */
+  /** Zero until the text has been cut. With an archive, it grows with each member. */
   chunkCount: number;
   embeddedChunks: number;
 }
@@ -163,6 +167,8 @@ export interface Item {
   tags: string[];
   warnings: string[];
   hasBlob: boolean;
+  /** Only of a member: each archive that holds it, once for each of its paths there. */
+  containedIn?: { id: string; path: string }[];
 }
 
 export interface Passage {
@@ -245,6 +251,8 @@ export interface Neighbor {
   /** Only a chunk has these. */
   seq?: number;
   text?: string;
+  /** Of a member, in its archive. */
+  path?: string;
 }
 
 export interface Config {
@@ -397,6 +405,7 @@ export class ContentManager {
   blob(id: string, options?: { start?: number; end?: number; signal?: AbortSignal }): Readable;
   /** Each field that is given replaces the item's. */
   update(id: string, changes: { metadata?: Metadata; tags?: readonly string[] }): Promise<Item | undefined>;
+  /** An archive takes along the members that no other holds and that were not ingested alone. */
   delete(id: string): Promise<{ chunks: number } | undefined>;
 
   search(query: string | VectorQuery, options?: SearchOptions): Promise<Hit[]>;

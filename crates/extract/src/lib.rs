@@ -1,6 +1,7 @@
 //! Reads the text and metadata of a file. A host calls `Pool::extract`, and the children of that
 //! pool call `serve`.
 
+mod archive;
 mod cad;
 mod category;
 mod decoding;
@@ -26,6 +27,7 @@ mod tables;
 mod types;
 mod warning;
 
+pub use archive::unpacked::{Member, Target, Unpacked};
 pub use category::{Category, Features};
 pub use extraction::{Event, Extraction, Page};
 pub use isolation::child::{serve, serve_with};

@@ -16,6 +16,10 @@ pub struct Limits {
     pub expanded_bytes: u64,
     /// The extracted text, in UTF-8.
     pub text_bytes: u64,
+    /// The files in an archive. A host applies this and `expanded_bytes` to a whole nest.
+    pub archive_members: u64,
+    /// The levels of archives within archives, the outermost included.
+    pub archive_depth: u64,
 }
 
 impl Default for Limits {
@@ -26,6 +30,8 @@ impl Default for Limits {
             input_bytes: 1 << 30,
             expanded_bytes: 1 << 30,
             text_bytes: 1 << 30,
+            archive_members: 10_000,
+            archive_depth: 8,
         }
     }
 }

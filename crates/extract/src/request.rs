@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use crate::archive::unpacked::Target;
 use crate::category::Category;
 
 #[derive(Debug, Clone, Copy)]
@@ -9,6 +10,8 @@ pub enum Input<'a> {
     Bytes(&'a [u8]),
     /// The child opens the file itself, and reads only the parts that its format needs.
     File(&'a Path),
+    /// The same by an absolute path, and its members are written to files.
+    Archive(&'a Path, &'a Target),
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
+use crate::archive::unpacked::Target;
 use crate::limits::Limits;
 use crate::request::{Input, Request};
 use crate::warning::{Outcome, Warning};
@@ -23,12 +24,17 @@ impl<'a> Source<'a> {
     pub fn open(request: &Request<'a>, limits: Limits) -> io::Result<Self> {
         let (size, reader): (u64, Box<dyn ReadSeek>) = match request.input {
             Input::Bytes(bytes) => (bytes.len() as u64, Box::new(Cursor::new(bytes))),
-            Input::File(path) => {
+            Input::File(path) | Input::Archive(path, _) => {
                 let file = File::open(path)?;
                 (file.metadata()?.len(), Box::new(BufReader::new(file)))
             }
         };
         Ok(Self { reader, input: request.input, size, media_type: request.media_type, limits })
+    }
+
+    /// Where an archive's members go.
+    pub fn target(&self) -> Option<&'a Target> {
+        if let Input::Archive(_, target) = self.input { Some(target) } else { None }
     }
 
     pub fn check_loadable(&self) -> Outcome {

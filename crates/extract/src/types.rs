@@ -11,21 +11,8 @@ pub struct ContentType {
 }
 
 /// The types that no format claims, and whose names do not tell their category.
-const KNOWN: &[(Category, &[&str])] = &[
-    (Category::Audio, &["application/ogg"]),
-    (Category::Video, &["application/mp4"]),
-    (
-        Category::Archive,
-        &[
-            "application/gzip",
-            "application/x-gtar",
-            "application/x-gzip",
-            "application/x-tar",
-            "application/x-zip-compressed",
-            "application/zip",
-        ],
-    ),
-];
+const KNOWN: &[(Category, &[&str])] =
+    &[(Category::Audio, &["application/ogg"]), (Category::Video, &["application/mp4"])];
 
 /// Case and parameters do not count. What is unknown is `BINARY`.
 pub fn content_type(media_type: &str) -> ContentType {

@@ -5,6 +5,7 @@
 mod blobs;
 mod config;
 mod decompress;
+mod described;
 mod incoming;
 mod jobs;
 mod manager;
@@ -18,10 +19,11 @@ mod types;
 mod verify;
 
 pub use config::Config;
+pub use described::Described;
 pub use jobs::{HeldJob, JobOutcome, JobRules};
 pub use manager::Manager;
 pub use model::Model;
-pub use pipeline::{Draft, IngestOptions, Receipt, Spool};
+pub use pipeline::{Draft, IngestOptions, Members, Receipt, Spool};
 pub use reader::{Extracted, Limits, Reader};
 pub use search::{Question, SearchOptions};
 pub use types::{Registration, Types};

@@ -25,6 +25,8 @@ pub struct Limits {
     pub input_bytes: Option<u64>,
     pub expanded_bytes: Option<u64>,
     pub text_bytes: Option<u64>,
+    pub archive_members: Option<u64>,
+    pub archive_depth: Option<u64>,
     pub processes: Option<usize>,
 }
 
@@ -66,8 +68,12 @@ impl Extracted {
     }
 }
 
+pub(crate) fn in_words(warning: &semiont_extract::Warning) -> String {
+    format!("{}: {}", serde_json::json!(warning.code).as_str().unwrap_or_default(), warning.message)
+}
+
 pub struct Reader {
-    pool: Pool,
+    pub(crate) pool: Pool,
     pub limits: Limits,
 }
 
@@ -79,6 +85,8 @@ impl Reader {
         set(&mut options.limits.input_bytes, limits.input_bytes);
         set(&mut options.limits.expanded_bytes, limits.expanded_bytes);
         set(&mut options.limits.text_bytes, limits.text_bytes.map(|it| it.min(MAX_TEXT_BYTES)));
+        set(&mut options.limits.archive_members, limits.archive_members);
+        set(&mut options.limits.archive_depth, limits.archive_depth);
         options.limits.time = limits.timeout_ms.map_or(options.limits.time, Duration::from_millis);
         options.children = limits.processes.unwrap_or(options.children);
         Self { pool: Pool::new(child, options), limits }
@@ -121,9 +129,6 @@ impl Reader {
             Ok(())
         })?;
         let as_json = |(key, value)| Some((key, serde_json::value::to_raw_value(&value).ok()?));
-        let in_words = |warning: &semiont_extract::Warning| {
-            format!("{}: {}", serde_json::json!(warning.code).as_str().unwrap_or_default(), warning.message)
-        };
         Ok(Extracted {
             media_type: file_type.media_type.clone(),
             category: Some(found.category),

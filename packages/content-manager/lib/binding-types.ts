@@ -10,6 +10,7 @@ export type {
   Hit,
   IngestResult as Receipt,
   Item,
+  Item as Described,
   Job as JobReport,
   Neighbor,
   Passage as Chunk,

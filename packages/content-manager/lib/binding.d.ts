@@ -4,6 +4,7 @@ import type {
   Bytes,
   Chunk,
   Config,
+  Described,
   DownloadProgress,
   Extracted,
   Hit,
@@ -64,6 +65,17 @@ export declare class NativeDraft {
   hasChanged(): Promised<boolean>
   revise(): Promised<boolean>
   discard(): Promised<undefined>
+  /** Whether members will follow its commit. */
+  expectMembers(): Promised<boolean>
+  /** Gives the number of members on each level. They are numbered through all levels. */
+  unpack(): Promised<Array<number>>
+  /** Takes the content and the options from a member of `archive`, unless that is to be left out. */
+  takeMember(archive: NativeDraft, index: number): Promised<Json<Item | undefined | null>>
+  /** Tells `archive` that this member has committed. */
+  reportTo(archive: NativeDraft, index: number, warnings: Array<string>): Promised<undefined>
+  /** Whether the archive can go on without the member that failed. */
+  spareMember(index: number, code: string, message: string): Promised<boolean>
+  finishArchive(duplicate: boolean): Promised<Json<Receipt>>
 }
 
 export declare class NativeJob {
@@ -84,7 +96,7 @@ export declare class NativeLibrary {
   job(id: string): Promised<Json<JobReport | undefined | null>>
   /** `end` is exclusive. */
   openBlob(id: string, start: number, end: number, control: Control): Promised<NativeBlob>
-  update(id: string, labels: string): Promised<Json<Item | undefined | null>>
+  update(id: string, labels: string): Promised<Json<Described | undefined | null>>
   delete(id: string): Promised<Json<Array<Item>>>
   /** With a `vector`, `text` is the name of its space, or empty. */
   search(text: string, vector: Float32Array | undefined | null, options: string, control: Control): Promised<Json<Array<Hit>>>

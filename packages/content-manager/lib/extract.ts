@@ -20,6 +20,8 @@ export function limits(name: string, value: unknown): Limits {
     inputBytes: limit,
     expandedBytes: limit,
     textBytes: limit,
+    archiveMembers: limit,
+    archiveDepth: limit,
     processes: check.integer(1, 64),
   });
 }

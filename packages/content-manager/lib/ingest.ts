@@ -4,12 +4,13 @@ import { basename, resolve } from 'node:path';
 import { parse } from '../../../common/lib/binding-types.js';
 import { codedError } from '../../../common/lib/errors.js';
 import { drain, openSource, type Source } from '../../../common/lib/sources.js';
-import type { IngestOptions, IngestProgress, IngestResult, Item } from '../index.js';
+import type { IngestOptions, IngestProgress, IngestResult } from '../index.js';
+import { Admission } from './admission.js';
 import * as check from './arguments.js';
 import { controlled, watched } from './control.js';
 import * as labels from './labels.js';
 import type { NativeDraft } from './native.js';
-import { CHUNKING_OPTIONS, type Library, read, withDraft } from './pipeline.js';
+import { CHUNKING_OPTIONS, type Library, withDraft } from './pipeline.js';
 
 const SLICE = 4 << 20;
 const BATCH = 256 << 10;
@@ -121,31 +122,25 @@ export async function ingest(
     onProgress: check.callbackOf<IngestProgress>(),
   });
   const options = { filename: origin.filename, ...rest, labels: { metadata, tags } };
-  let chunkCount = 0;
 
-  const process = async (draft: NativeDraft, item: Item): Promise<IngestResult> => {
-    const known = parse(await draft.deduplicate());
-    if (known) return known;
-    const reading = await read(library, draft, item, signal);
-    chunkCount = reading?.chunkCount ?? 0;
-    await reading?.embed();
-    return parse(await draft.commit());
-  };
-  const receive = async (draft: NativeDraft): Promise<IngestResult> => {
+  const receive = async (draft: NativeDraft, admission: Admission): Promise<IngestResult> => {
     if (origin.isStream) await origin.send(draft, signal);
     return library.turns.amongFew(signal, async () => {
       if (!origin.isStream) await origin.send(draft, signal);
-      const item = parse(await draft.identify());
-      return library.turns.alone(item.id, signal, () => process(draft, item));
+      return admission.admit(draft, parse(await draft.identify()));
     });
   };
   const result = await controlled(signal, (control) => {
+    const admission = new Admission(library, control, signal);
     const progress = (): IngestProgress => {
       const { files, bytes } = parse(control.tally());
+      const { chunkCount } = admission;
       return { bytes, chunkCount, embeddedChunks: Math.min(files, chunkCount) };
     };
     return watched(control, progress, onProgress, () =>
-      withDraft(library, { options, size: origin.size, control, signal }, receive),
+      withDraft(library, { options, size: origin.size, control, signal }, (draft) =>
+        receive(draft, admission),
+      ),
     );
   });
 

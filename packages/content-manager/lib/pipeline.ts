@@ -51,6 +51,7 @@ export async function read(
   draft: NativeDraft,
   item: Item,
   signal: AbortSignal | undefined,
+  onProcessorFailure = asError,
 ): Promise<Reading | undefined> {
   const processor = library.processors.for(item);
   const step = <T>(start: () => Promise<T>): Promise<T> => call(start, signal);
@@ -63,7 +64,8 @@ export async function read(
     return { chunkCount: await step(() => draft.chunk('null')), embed: async () => {} };
   }
 
-  const own = <T>(start: () => Promise<T>): Promise<T> => library.turns.lentTo(start).catch(asError);
+  const own = <T>(start: () => Promise<T>): Promise<T> =>
+    library.turns.lentTo(start).catch(onProcessorFailure);
   const { id, mediaType, category, filename } = item;
   const content = await step(() => draft.content());
   const file: ProcessedFile = { id, content, mediaType, category, filename, signal };

@@ -21,6 +21,7 @@ macro_rules! formats {
 }
 
 formats! {
+    archive,
     arrow,
     binary,
     docx,
@@ -50,6 +51,7 @@ pub fn choose(request: &Request) -> &'static Format {
     match claiming(&essence(request.media_type)) {
         Some(format) if format.category == request.category => format,
         _ if request.category == Category::Text => &plain::FORMAT,
+        _ if request.category == Category::Archive => &archive::FORMAT,
         _ => &binary::FORMAT,
     }
 }

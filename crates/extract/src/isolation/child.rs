@@ -59,6 +59,7 @@ fn fulfil(read: Reader, order: &Order, bytes: &[u8]) -> Reply {
     let input = match &order.content {
         Content::Following(_) => Input::Bytes(bytes),
         Content::File(path) => Input::File(Path::new(path)),
+        Content::Archive(path, target) => Input::Archive(Path::new(path), target),
     };
     let request = Request { input, media_type: &order.media_type, category: order.category };
     let attempt = || read(&request, order.limits, &mut |event| reply(&Reply::Event(event)));

@@ -10,6 +10,8 @@ use semiont_disk::error::{Error, IoContext, Result};
 
 use super::process::{CANCEL_CHECK_INTERVAL, ChildCommand, Heard, Process};
 use super::wire::{Content, Order, Reply};
+use crate::archive::unpacked::{REPORT, Target, Unpacked};
+use crate::category::Category;
 use crate::extraction::{Event, Extraction};
 use crate::limits::Limits;
 use crate::request::{Input, Request};
@@ -90,6 +92,7 @@ impl Pool {
             Input::File(path) => {
                 (Content::File(path::absolute(path).during("open", path)?.into()), &[][..], path)
             }
+            Input::Archive(path, target) => (Content::Archive(path.into(), target.clone()), &[][..], path),
         };
         let media_type = request.media_type.to_owned();
 
@@ -119,6 +122,31 @@ impl Pool {
             }
         };
         on_event(Event::Warning(warning))
+    }
+
+    /// Writes the members of the archive at the absolute `path` to files.
+    pub fn unpack(
+        &self,
+        path: &path::Path,
+        media_type: &str,
+        target: &Target,
+        cancel: &Cancel,
+    ) -> Result<Unpacked> {
+        let request =
+            Request { input: Input::Archive(path, target), media_type, category: Category::Archive };
+        let Extraction { mut metadata, warnings, .. } = self.extract(&request, cancel)?;
+        let report = metadata.remove(REPORT).and_then(|report| serde_json::from_value(report).ok());
+        // A child that was stopped may have done all the work that is allowed.
+        let report =
+            report.unwrap_or(Unpacked { spent: self.limits().expanded_bytes, ..Unpacked::default() });
+        match report.failure.map(io::Error::from_raw_os_error) {
+            Some(error) => Err(Error::io(&error, "write", target.prefix.as_ref())),
+            None => Ok(Unpacked { warnings, ..report }),
+        }
+    }
+
+    pub fn limits(&self) -> Limits {
+        self.options.limits
     }
 
     fn take_seat(&self, cancel: &Cancel) -> Result<Seat<'_>> {

@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Write};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::archive::unpacked::Target;
 use crate::category::Category;
 use crate::extraction::Event;
 use crate::limits::Limits;
@@ -27,6 +28,7 @@ pub enum Content {
     /// This many raw bytes follow the line.
     Following(u64),
     File(OsString),
+    Archive(OsString, Target),
 }
 
 #[derive(Serialize, Deserialize)]

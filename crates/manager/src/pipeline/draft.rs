@@ -13,7 +13,7 @@ use semiont_catalog::{ChunkVector, Contents, Item, Sequence, Space, Vector, Vect
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, IoContext, Result, TOO_LARGE};
 use semiont_disk::job::Job;
-use semiont_extract::{Event, Input};
+use semiont_extract::{Category, Event, Input};
 use semiont_store::backend::WHOLE;
 use semiont_store::checksum::Checksum;
 
@@ -56,7 +56,7 @@ impl Draft {
             ..Recipe::default()
         };
         let item = Item {
-            id: std::mem::take(&mut spool.hasher).finish(),
+            id: spool.checksum.unwrap_or_else(|| std::mem::take(&mut spool.hasher).finish()),
             media_type: file_type.media_type.clone(),
             category: file_type.category.name().to_owned(),
             filename: options.filename.take(),
@@ -122,7 +122,9 @@ impl Draft {
     }
 
     pub fn is_chunked(&self) -> bool {
-        self.recipe.is_chunked && self.file_type.switches.chunking
+        // An archive's text is its members' paths, and a search should find the members instead.
+        let is_listing = self.file_type.category == Category::Archive && !self.recipe.has_processor;
+        self.recipe.is_chunked && self.file_type.switches.chunking && !is_listing
     }
 
     pub fn is_embedded(&self) -> bool {

@@ -12,7 +12,7 @@ use semiont_catalog::Lease;
 use semiont_disk::error::{Error, INVALID_VALUE, IoContext, Result};
 use semiont_disk::job::Job;
 use semiont_disk::os;
-use semiont_store::checksum::Hasher;
+use semiont_store::checksum::{Checksum, Hasher};
 
 const PIECE: u64 = 1 << 20;
 
@@ -22,11 +22,20 @@ pub struct Spool {
     pub(super) trace: Trace,
     pub(super) path: PathBuf,
     pub(super) hasher: Hasher,
+    /// That of a member, which was hashed as it was unpacked.
+    pub(super) checksum: Option<Checksum>,
     pub(super) head: Vec<u8>,
     pub(super) size: u64,
     pub(super) job: Job,
     /// That of the queued job whose content this is.
     pub(super) lease: Option<Lease>,
+}
+
+/// As much as is needed to detect the type.
+pub(super) fn read_head(path: &Path) -> Result<Vec<u8>> {
+    let (file, mut head) = (File::open(path).during("open", path)?, Vec::new());
+    file.take(semiont_detect::HEAD as u64).read_to_end(&mut head).during("read", path)?;
+    Ok(head)
 }
 
 impl Spool {
@@ -40,6 +49,7 @@ impl Spool {
             trace,
             path,
             hasher: Hasher::default(),
+            checksum: None,
             head: Vec::new(),
             size: 0,
             job,
@@ -51,6 +61,32 @@ impl Spool {
     #[must_use]
     pub fn under(self, job: Job) -> Self {
         Self { job, ..self }
+    }
+
+    /// Takes over a file from another call's folder.
+    pub(super) fn adopt(
+        manager: Arc<Manager>,
+        job: Job,
+        file: &Path,
+        checksum: Checksum,
+        size: u64,
+    ) -> Result<Self> {
+        job.cancel.check()?;
+        manager.reader.limits.admit(size)?;
+        let (head, trace) = (read_head(file)?, manager.incoming.begin()?);
+        let path = trace.file("content");
+        std::fs::rename(file, &path).during("rename", file)?;
+        Ok(Self {
+            manager,
+            trace,
+            path,
+            hasher: Hasher::default(),
+            checksum: Some(checksum),
+            head,
+            size,
+            job,
+            lease: None,
+        })
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {

@@ -3,6 +3,7 @@
 import { describe } from 'vitest';
 import { openLibrary } from '../support/library.mjs';
 import { startService } from '../support/service.mjs';
+import { describeArchives } from './archives.mjs';
 import { describeChurn } from './churn.mjs';
 import { describeFilters } from './filters.mjs';
 import { describeItems } from './items.mjs';
@@ -19,7 +20,14 @@ export function describeCatalog(name, newPlace) {
     return { manager: await open(), open, place, service };
   }
   describe(name, () => {
-    for (const part of [describeItems, describeSearch, describeFilters, describeModels, describeChurn])
+    for (const part of [
+      describeItems,
+      describeSearch,
+      describeFilters,
+      describeModels,
+      describeArchives,
+      describeChurn,
+    ])
       part(setUp);
     describeJobs(setUp);
   });

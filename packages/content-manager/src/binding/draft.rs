@@ -18,19 +18,21 @@ use semiont_bridge::pool::Pool;
 use semiont_catalog::{Chunk, Item};
 use semiont_disk::error::Result;
 use semiont_disk::job::Job;
-use semiont_manager::{Draft, Extracted, IngestOptions, Manager, Receipt, Spool};
+use semiont_manager::{Draft, Extracted, IngestOptions, Manager, Members, Receipt, Spool};
 
 #[napi]
 pub struct NativeDraft {
-    work: Arc<Mutex<Option<Work>>>,
+    pub(super) work: Arc<Mutex<Option<Work>>>,
 }
 
-struct Work {
+pub(super) struct Work {
     manager: Arc<Manager>,
     options: IngestOptions,
     job: Job,
     spool: Option<Spool>,
-    draft: Option<Draft>,
+    pub(super) draft: Option<Draft>,
+    /// Of an archive.
+    pub(super) members: Option<Members>,
 }
 
 impl Work {
@@ -45,7 +47,7 @@ impl Work {
 }
 
 impl NativeDraft {
-    fn run<'env, T: ToNapiValue + Send + 'static>(
+    pub(super) fn run<'env, T: ToNapiValue + Send + 'static>(
         &self,
         env: &'env Env,
         pool: &'static Pool,
@@ -55,7 +57,7 @@ impl NativeDraft {
         call::spawn(env, pool, move || step(work.lock().as_mut().ok_or_else(closed)?))
     }
 
-    fn advance<'env, T: ToNapiValue + Send + 'static>(
+    pub(super) fn advance<'env, T: ToNapiValue + Send + 'static>(
         &self,
         env: &'env Env,
         step: impl FnOnce(&mut Draft) -> Result<T> + Send + 'static,
@@ -78,7 +80,8 @@ impl NativeDraft {
         call::now(env, || {
             let (manager, options) = (library.manager()?, parse(&options)?);
             manager.check_options(&options, size as u64)?;
-            let work = Work { manager, options, job: control.job.clone(), spool: None, draft: None };
+            let work =
+                Work { manager, options, job: control.job.clone(), spool: None, draft: None, members: None };
             Ok(Self { work: Arc::new(Mutex::new(Some(work))) })
         })
     }

@@ -17,7 +17,7 @@ use semiont_bridge::pool::Pool;
 use semiont_catalog::graph::{self, Neighbor};
 use semiont_catalog::{Hit, Item, JobReport, Stats, StoredChunk};
 use semiont_disk::error::Result;
-use semiont_manager::{Config, Manager, Question, VerifyReport};
+use semiont_manager::{Config, Described, Manager, Question, VerifyReport};
 use semiont_store::checksum::Checksum;
 
 #[napi]
@@ -58,8 +58,8 @@ impl NativeLibrary {
 #[napi]
 impl NativeLibrary {
     #[napi]
-    pub fn get<'env>(&self, env: &'env Env, id: String) -> Promised<'env, Json<Option<Item>>> {
-        self.run(env, &lanes::QUICK, move |manager| json(&manager.get(&id)?))
+    pub fn get<'env>(&self, env: &'env Env, id: String) -> Promised<'env, Json<Option<Described>>> {
+        self.run(env, &lanes::QUICK, move |manager| json(&manager.describe(manager.get(&id)?)?.pop()))
     }
 
     #[napi]
@@ -69,9 +69,10 @@ impl NativeLibrary {
         filters: String,
         after: String,
         limit: u32,
-    ) -> Promised<'env, Json<Vec<Item>>> {
+    ) -> Promised<'env, Json<Vec<Described>>> {
         self.run(env, &lanes::QUICK, move |manager| {
-            json(&manager.catalog.list(&parse(&filters)?, Checksum::parse(&after), limit as usize)?)
+            let items = manager.catalog.list(&parse(&filters)?, Checksum::parse(&after), limit as usize)?;
+            json(&manager.describe(items)?)
         })
     }
 
@@ -114,8 +115,10 @@ impl NativeLibrary {
         env: &'env Env,
         id: String,
         labels: String,
-    ) -> Promised<'env, Json<Option<Item>>> {
-        self.run(env, &lanes::WRITE, move |manager| json(&manager.update(&id, &parse(&labels)?)?))
+    ) -> Promised<'env, Json<Option<Described>>> {
+        self.run(env, &lanes::WRITE, move |manager| {
+            json(&manager.describe(manager.update(&id, &parse(&labels)?)?)?.pop())
+        })
     }
 
     #[napi]

@@ -6,6 +6,7 @@ pub mod draft;
 pub mod job;
 pub mod lanes;
 pub mod library;
+pub mod members;
 pub mod model;
 pub mod reader;
 
