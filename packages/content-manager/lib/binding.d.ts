@@ -89,8 +89,8 @@ export declare class NativeJob {
 }
 
 export declare class NativeLibrary {
-  get(id: string): Promised<Json<Item | undefined | null>>
-  list(filters: string, after: string, limit: number): Promised<Json<Array<Item>>>
+  get(id: string): Promised<Json<Described | undefined | null>>
+  list(filters: string, after: string, limit: number): Promised<Json<Array<Described>>>
   /** Without a `limit`, all from `offset` on. */
   chunks(id: string, offset?: number | undefined | null, limit?: number | undefined | null): Promised<Json<Array<StoredChunk>>>
   job(id: string): Promised<Json<JobReport | undefined | null>>

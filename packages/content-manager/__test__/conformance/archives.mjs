@@ -146,6 +146,17 @@ export function describeArchives(setUp) {
       await expectOnly(manager, ['docs/apple.txt', 'inner.tgz', 'kept.txt', 'outer.zip', 'river.txt']);
     });
 
+    it('in a job is whole when the job is done', async () => {
+      const { manager } = await setUp();
+      const { jobId } = await manager.enqueue(OUTER, NAMED);
+      let meanwhile;
+      before(manager, RIVER, async () => (meanwhile = await manager.job(jobId)));
+      await expect.poll(() => manager.job(jobId), { timeout: 30_000 }).toMatchObject({ status: 'done' });
+      expect(meanwhile.status).toBe('running');
+      expect((await manager.get(sha256(OUTER))).warnings).toEqual([]);
+      await expectOnly(manager, ALL);
+    });
+
     it('that is deleted during its ingest leaves nothing', async () => {
       const { manager, open } = await setUp();
       const other = await open();

@@ -86,6 +86,10 @@ export const Item = z.object({
   tags: strings,
   warnings,
   has_blob: z.boolean(),
+  contained_in: z
+    .array(z.object({ id: contentId, path: z.string() }))
+    .optional()
+    .describe('Only of a member: the archives that hold it.'),
 });
 
 export const ItemChanges = z.strictObject({ metadata: jsonObject, tags: strings }).partial();

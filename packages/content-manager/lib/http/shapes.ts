@@ -20,6 +20,7 @@ export function item(it: api.Item): Shape<'Item'> {
     tags: it.tags,
     warnings: it.warnings,
     has_blob: it.hasBlob,
+    contained_in: it.containedIn,
   };
 }
 
