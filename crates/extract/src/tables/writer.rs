@@ -202,7 +202,7 @@ impl Tables<'_, '_> {
     fn write_text(&mut self, number: u64) -> Outcome {
         if self.last_number.replace(number).is_none() {
             self.output.part(Part { sheet: self.sheet.clone(), ..Part::default() })?;
-            self.output.words(self.sheet.as_deref().unwrap_or_default())?;
+            self.output.words(self.sheet.as_deref().filter(|name| !is_default(name)).unwrap_or_default())?;
         }
         self.output.row(number);
         self.output.verbatim(&self.text)
@@ -234,6 +234,14 @@ impl Tables<'_, '_> {
             self.schema.push(entry);
         }
     }
+}
+
+/// A name such as `Sheet1` would make a chunk that says nothing.
+fn is_default(sheet: &str) -> bool {
+    const WORDS: &str =
+        "sheet worksheet arkusz blad feuil feuille foglio folha hoja planilha tabelle лист シート 工作表";
+    let word = sheet.trim_end_matches(|letter: char| letter.is_ascii_digit() || letter == ' ').to_lowercase();
+    WORDS.split(' ').any(|known| known == word)
 }
 
 fn short_name(name: &str) -> String {

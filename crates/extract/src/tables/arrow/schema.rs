@@ -82,6 +82,8 @@ fn layout(field: Table, children: usize) -> Option<Layout> {
     let count = || usize::try_from(kind.int(0).unwrap_or(0)).ok();
     Some(match (field.byte(2)?, children) {
         (1, 0) => Layout::Null,
+        // Only Polars writes these.
+        (2, 0) if (kind.int(0), kind.byte(1)) == (Some(128), Some(1)) => Fixed(16, Meaning::Decimal(0)),
         (2, 0) => {
             let is_signed = kind.byte(1).is_some_and(|it| it != 0);
             Fixed(bytes_in(kind.int(0)?, 8)?, if is_signed { Meaning::Signed } else { Meaning::Unsigned })

@@ -59,6 +59,11 @@ fn the_times_of_spark_are_read() {
 }
 
 #[test]
+fn the_wide_integers_of_polars_are_read() {
+    assert_eq!(text(ARROW, written("polars.arrow")), format!("wide: {} | text: x", -(1_i128 << 100)));
+}
+
+#[test]
 fn a_table_without_rows_gives_its_names() {
     assert_eq!(text(PARQUET, written("empty.parquet")), "text | day");
 }

@@ -18,7 +18,7 @@ const CODES: [&str; 8] = [
 /// Style 1 is a date, and those from 2 on have the `CODES`.
 fn xlsx(sheets: &[&str]) -> Vec<u8> {
     let each = |count: usize, make: &dyn Fn(usize) -> String| (0..count).map(make).collect::<String>();
-    let listed = each(sheets.len(), &|n| format!(r#"<sheet name="S{n}" r:id="r{n}"/>"#));
+    let listed = each(sheets.len(), &|n| format!(r#"<sheet name="Sheet{n}" r:id="r{n}"/>"#));
     let links =
         each(sheets.len(), &|n| format!(r#"<Relationship Id="r{n}" Type="a/worksheet" Target="{n}.xml"/>"#));
     let codes = each(CODES.len(), &|n| format!(r#"<numFmt numFmtId="20{n}" formatCode="{}"/>"#, CODES[n]));
@@ -103,7 +103,7 @@ fn a_cell_gives_the_value_that_it_holds() {
         (r#" s="8"><v>3</v>"#, "3"),
         (r#" s="9"><v>45351</v>"#, "2024-02-29"),
     ] {
-        assert_eq!(text(XLSX, xlsx(&[&format!("<row><c{cell}</c></row>")])), format!("S0\n{expected}"));
+        assert_eq!(text(XLSX, xlsx(&[&format!("<row><c{cell}</c></row>")])), expected);
     }
 }
 
@@ -198,5 +198,5 @@ fn a_workbook_with_a_password_says_so() {
 #[test]
 fn a_damaged_sheet_costs_only_itself() {
     let book = read(XLSX, xlsx(&["<row><c><v>1</v></c></row><row><c></row>", "<row><c><v>2</v></c></row>"]));
-    assert_eq!((&*book.text, causes(&book)), ("S0\n1\n\nS1\n2", vec![Cause::Damaged]));
+    assert_eq!((&*book.text, causes(&book)), ("1\n\n2", vec![Cause::Damaged]));
 }

@@ -1,5 +1,5 @@
 """Writes the files of this folder with other projects' libraries, so that the readers are not
-tested against themselves. It needs `pip install odfpy openpyxl pyarrow xlwt`."""
+tested against themselves. It needs `pip install odfpy openpyxl polars pyarrow xlwt`."""
 
 import datetime as dt
 import os
@@ -7,6 +7,7 @@ import uuid
 from decimal import Decimal
 
 import openpyxl
+import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import xlwt
@@ -141,3 +142,4 @@ write_excel("orders-1904", True)
 write_ods()
 write_long_texts()
 write_columns()
+pl.DataFrame({"wide": pl.Series([-(2**100)], dtype=pl.Int128), "text": ["x"]}).write_ipc("polars.arrow")
