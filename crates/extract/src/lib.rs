@@ -15,6 +15,7 @@ mod legacy_encoding;
 mod letters;
 mod limits;
 mod markup;
+mod media;
 mod output;
 mod paragraph;
 mod part;

@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::request::{Input, Request};
 use crate::warning::{Outcome, Warning};
 
-trait ReadSeek: Read + Seek {}
+pub trait ReadSeek: Read + Seek {}
 impl<T: Read + Seek> ReadSeek for T {}
 
 pub struct Source<'a> {

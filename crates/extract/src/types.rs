@@ -10,10 +10,6 @@ pub struct ContentType {
     pub features: Features,
 }
 
-/// The types that no format claims, and whose names do not tell their category.
-const KNOWN: &[(Category, &[&str])] =
-    &[(Category::Audio, &["application/ogg"]), (Category::Video, &["application/mp4"])];
-
 /// Case and parameters do not count. What is unknown is `BINARY`.
 pub fn content_type(media_type: &str) -> ContentType {
     let category = category_of(&essence(media_type));
@@ -23,9 +19,6 @@ pub fn content_type(media_type: &str) -> ContentType {
 fn category_of(essence: &str) -> Category {
     if let Some(format) = formats::claiming(essence) {
         return format.category;
-    }
-    if let Some((category, _)) = KNOWN.iter().find(|(_, types)| types.contains(&essence)) {
-        return *category;
     }
     match essence.split_once('/') {
         Some(("text", _)) => Category::Text,

@@ -3,4 +3,5 @@
 pub mod extent;
 pub mod json_objects;
 pub mod json_tokens;
+pub mod projection;
 pub mod reference_system;

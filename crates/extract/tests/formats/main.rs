@@ -5,6 +5,7 @@ mod drawings;
 mod encodings;
 mod maps;
 mod markup;
+mod media;
 mod models;
 mod mutations;
 mod office;

@@ -156,17 +156,17 @@ fn projected_coordinates_never_pass_for_degrees() {
         let file = collection([point(x, y)]).to_string();
         read(GEOJSON, format!("{}, \"crs\": {crs}}}", &file[..file.len() - 1]))
     };
-    for crs in [named("urn:ogc:def:crs:EPSG::27700"), json!({"type": "EPSG", "properties": {"code": 27700}})]
-    {
+    for crs in [named("urn:ogc:def:crs:EPSG::2154"), json!({"type": "EPSG", "properties": {"code": 2154}})] {
         let map = with_system(crs, 10.0, 20.0);
         assert_eq!((boxes(&map), causes(&map)), (vec![None; 2], vec![Cause::Unsupported]));
-        assert_eq!((&map.metadata["crs"], map.metadata.get("bbox")), (&json!("EPSG:27700"), None));
+        assert_eq!((&map.metadata["crs"], map.metadata.get("bbox")), (&json!("EPSG:2154"), None));
     }
     for crs in [named("urn:ogc:def:crs:OGC:1.3:CRS84"), named("EPSG:4258"), Value::Null] {
         assert_eq!(boxes(&with_system(crs, 10.0, 20.0))[1], Some([10.0, 20.0, 10.0, 20.0]));
     }
     let [west, south, ..] = boxes(&with_system(named("EPSG:3857"), 1_113_194.908, 6_446_275.841))[1].unwrap();
     assert!((west - 10.0).abs() < 1e-7 && (south - 50.0).abs() < 1e-7, "{west} {south}");
+    assert_eq!(boxes(&with_system(named("EPSG:32633"), 500_000.0, 0.0))[1], Some([15.0, 0.0, 15.0, 0.0]));
 
     let own = read(
         GEOJSON,
