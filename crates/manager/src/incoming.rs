@@ -37,10 +37,19 @@ impl Incoming {
         }
     }
 
+    fn traces(&self) -> impl Iterator<Item = PathBuf> {
+        let is_trace = |name: &str| name.strip_prefix(PREFIX).is_some_and(|rest| is_hex(rest, RANDOM_DIGITS));
+        names_in(&self.0).filter(move |(name, _)| is_trace(name)).map(|(_, folder)| folder)
+    }
+
+    /// Whether a call is under way, in any process.
+    pub fn is_busy(&self) -> bool {
+        self.traces().any(|folder| matches!(os::claim_folder(&folder), Ok(None)))
+    }
+
     /// Gives `release` each checksum that a dead call noted. What fails is left for the next sweep.
     pub fn sweep(&self, release: impl Fn(Checksum) -> Result<()>) {
-        let is_trace = |name: &str| name.strip_prefix(PREFIX).is_some_and(|rest| is_hex(rest, RANDOM_DIGITS));
-        for (_, folder) in names_in(&self.0).filter(|(name, _)| is_trace(name)) {
+        for folder in self.traces() {
             let Ok(Some(_claim)) = os::claim_folder(&folder) else { continue };
             if names_in(&folder).filter_map(|(name, _)| Checksum::parse(&name)).try_for_each(&release).is_ok()
             {

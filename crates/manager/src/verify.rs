@@ -110,6 +110,8 @@ impl Manager {
                 Found::Content(entry) if named.contains(&entry.key) => false,
                 Found::Content(entry) if removes => self.blobs.release(&entry.key)?,
                 Found::Content(entry) => self.catalog.release_blob(&entry.key, &|| Ok(()))?,
+                // It may be the blob that an ingest is writing, which would have to start over each time.
+                Found::Temporary { .. } if self.incoming.is_busy() => false,
                 Found::Temporary { path, .. } => {
                     !removes || store.backend().remove_temporary(&path, &job.cancel)?
                 }

@@ -1,6 +1,7 @@
 // npm run bench -- [SECTION…] [--folder FOLDER] [--quick]
 
 import { runSections } from '../../../common/bench/sections.mjs';
+import { categories } from './categories.mjs';
 import { hybrid } from './hybrid.mjs';
 import { ingest } from './ingest.mjs';
 import { pdf } from './pdf.mjs';
@@ -11,6 +12,7 @@ await runSections({
   'scifact-text': (settings) => quality(settings, ['text']),
   'scifact-hybrid': (settings) => quality(settings, ['vector', 'hybrid']),
   ingest,
+  categories,
   pdf,
   'vectors-100k': (settings) => vectors(settings, 100_000),
   'vectors-1m': (settings) => vectors(settings, 1_000_000),

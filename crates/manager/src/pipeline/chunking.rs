@@ -48,6 +48,7 @@ impl Draft {
         self.item.recipe = serde_json::to_string(&self.recipe).unwrap_or_default();
         self.item.chunk_count = chunks.len() as u32;
         self.contents.chunks = chunks;
+        self.transcript.discard();
         Ok(())
     }
 

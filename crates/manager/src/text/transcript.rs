@@ -65,6 +65,11 @@ impl Transcript {
         std::mem::take(&mut self.digest).finish()
     }
 
+    /// Frees the room that it takes. Only its size is still known.
+    pub fn discard(&mut self) {
+        *self = Self { bytes: self.bytes, ..Self::new(self.entries.folder()) };
+    }
+
     pub fn text(&self) -> Result<String> {
         let mut all = String::with_capacity(self.bytes as usize);
         for entry in self.entries.read()? {

@@ -9,6 +9,7 @@ import { describeFilters } from './filters.mjs';
 import { describeItems } from './items.mjs';
 import { describeJobs } from './jobs.mjs';
 import { describeModels } from './models.mjs';
+import { describeParts } from './parts.mjs';
 import { describeSearch } from './search.mjs';
 
 /** `newPlace` gives the options of `open` that name a new, empty library. */
@@ -24,6 +25,7 @@ export function describeCatalog(name, newPlace) {
       describeItems,
       describeSearch,
       describeFilters,
+      describeParts,
       describeModels,
       describeArchives,
       describeChurn,

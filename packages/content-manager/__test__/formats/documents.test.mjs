@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { toArray, withFlippedBit } from '../../../../common/testing/fixtures.mjs';
 import { extract } from '../../index.mjs';
-import { openLibrary } from '../support/library.mjs';
+import { namesOf, openLibrary } from '../support/library.mjs';
 
 const folder = process.env.SEMIONT_DOCUMENTS;
 const read = (name) => readFileSync(join(folder, name));
@@ -43,10 +43,9 @@ it.skipIf(!folder && !process.env.CI)('there are documents of each category', ()
 });
 
 describe.each(documents)('$file', ({ file: filename, mediaType, category, phrases, metadata }) => {
-  it('gives its type, text and metadata', async ({ skip }) => {
+  it('gives its type, text and metadata', async () => {
     const manager = await openLibrary();
     const item = await manager.get((await manager.ingestFile(join(folder, filename))).id);
-    skip(category !== 'BINARY' && /^UNSUPPORTED/.test(item.warnings[0]), 'no format claims its type');
     expect([ALIASES[item.mediaType] ?? item.mediaType, item.category]).toEqual([mediaType, category]);
     expect(asExpected(item.extractedMetadata, metadata)).toEqual(metadata);
 
@@ -58,7 +57,7 @@ describe.each(documents)('$file', ({ file: filename, mediaType, category, phrase
     const isUnreadable = phrases.length === 0 && ['TEXT', 'BINARY'].includes(category);
     expect(item.warnings).toHaveLength(isUnreadable ? 1 : 0);
     if (isArchive) return;
-    expect(text === '').toBe(isUnreadable);
+    expect([text === '', item.chunkCount === 0]).toEqual([isUnreadable, isUnreadable]);
     const chunks = await manager.chunks(item.id);
     expect(chunks.map((chunk) => chunk.text)).toEqual(chunks.map(({ start, end }) => text.slice(start, end)));
   });
@@ -79,11 +78,48 @@ describe.each(documents)('$file', ({ file: filename, mediaType, category, phrase
   });
 });
 
-it.each(documents.filter(({ file }) => /\.(pdf|docx|pptx|odt|epub)$/.test(file)))(
+const HAS_NO_SIGNATURE = /\.(txt|md|html|json|geojson|csv|svg|gpx|stp|iges|dxf|STL|bin)$/;
+
+it.each(documents.filter(({ file }) => !HAS_NO_SIGNATURE.test(file)))(
   '$file is known by its bytes, whatever its name and label',
-  async ({ file, mediaType }) => {
+  async ({ file, mediaType, category }) => {
     for (const options of [{}, { filename: 'a.txt' }, { filename: 'a.doc', mediaType: 'text/html' }]) {
-      expect((await extract(read(file), options)).mediaType).toBe(mediaType);
+      const found = await extract(read(file), options);
+      expect([ALIASES[found.mediaType] ?? found.mediaType, found.category]).toEqual([mediaType, category]);
     }
   },
 );
+
+it.skipIf(!folder)('someone who drops in the whole folder finds each kind of thing', async () => {
+  const manager = await openLibrary();
+  await Promise.all(documents.map(({ file }) => manager.ingestFile(join(folder, file))));
+  const best = async (query, filters) => (await manager.search(query, { k: 1, filters }))[0];
+  const within = async (bbox) => namesOf(await toArray(manager.list({ bbox }))).sort();
+  const reached = async ({ chunkId }, edge) =>
+    (await manager.neighbors(chunkId, { edge })).map(({ text }) => text).join('\n');
+
+  const row = await best('affc7dad-52dc-4b98-9b5d-51e65d8a8ad0');
+  expect(row).toMatchObject({ filename: 'test.xls', sheet: expect.any(String), rows: expect.any(Array) });
+  const ducks = await best('freshwater ducks', { category: 'STRUCTURED' });
+  expect(ducks.filename).toBe('xlsx_05_table_with_title.xlsx');
+
+  expect(await best('coolpix')).toMatchObject({ filename: 'DSCN0010.jpg' });
+  const arezzo = [11.8, 43.4, 12, 43.5];
+  expect(await within(arezzo)).toEqual(['DSCN0010.jpg', 'countries.geojson']);
+  expect(await best('image', { bbox: arezzo })).toMatchObject({ filename: 'DSCN0010.jpg' });
+  expect(await within([-122.4, 47.6, -122.3, 47.7])).toEqual(['countries.geojson', 'wikipedia_example.gpx']);
+  expect(await within([-118, 33, -117, 34])).toEqual(['byte.tif', 'countries.geojson']);
+
+  expect(await best('theartisst')).toMatchObject({ filename: 'test-tagged.wav' });
+  expect(await best('chason francais', { category: 'AUDIO' })).toMatchObject({ filename: 'testMP3i18n.mp3' });
+
+  expect(await reached(await best('Zimbabwe'), 'spatially_near')).toMatch(/Zambia/);
+  const nearDateLine = await manager.search('name', { filters: { bbox: [179, -20, -179, -15] } });
+  expect(nearDateLine.map(({ text }) => text)).toEqual([expect.stringContaining('Fiji')]);
+  expect(await best('Fiji', { bbox: [20, -20, 30, -15] })).toBeUndefined();
+
+  const parts = await manager.search('rod-assembly', { filters: { category: 'CAD' } });
+  const rod = parts.find(({ text }) => text.startsWith('Assembly: rod-assembly'));
+  expect((await reached(rod, 'contains')).match(/(?<=^Part: ).*/gm).sort()).toEqual(['nut', 'rod']);
+  expect(await reached(rod, 'sibling')).toMatch(/^Part: plate$/m);
+});

@@ -85,6 +85,21 @@ it('verify counts a file that no item names, and removes it on request', async (
   expect(blobsIn(path).map((name) => readFileSync(name, 'utf8'))).toEqual(['Kept.']);
 });
 
+it('verify leaves a temporary file alone while a call may be writing it', async () => {
+  const path = temporaryFolder();
+  const manager = await openLibrary({ path });
+  await manager.ingest('Kept.');
+  writeFileSync(join(blobsIn(path)[0], '..', `.tmp-semiont-${'0'.repeat(24)}`), '');
+  let during;
+  const extract = async () => {
+    during = await manager.verify({ removeOrphans: true });
+    return {};
+  };
+  manager.registerProcessor({ categories: ['TEXT'], extract });
+  await manager.ingest('Other.');
+  expect([during.removed, (await manager.verify({ removeOrphans: true })).removed]).toEqual([0, 1]);
+});
+
 it.for(['text/x~1y', 'a~1b/c', 'text/x~0y'])('a blob of the type %s is no orphan', async (mediaType) => {
   const manager = await openLibrary();
   const { id } = await manager.ingest('Kept.', { mediaType });

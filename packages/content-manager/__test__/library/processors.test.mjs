@@ -117,6 +117,17 @@ describe('a processor', () => {
     expect(await manager.verify()).toMatchObject({ checked: 0, orphans: 0 });
   });
 
+  it.for([
+    [{ rows: [3, 2] }, 'rows must be [first, last]'],
+    [{ rows: [1] }, 'rows must be [first, last]'],
+    [{ startSeconds: Number.NaN }, 'startSeconds must be a number of seconds'],
+    [{ sheet: 1 }, 'sheet must be a string'],
+  ])('whose chunk has %j fails the ingest', async ([fields, named]) => {
+    const manager = await openLibrary();
+    manager.registerProcessor({ ...linesProcessor(), chunk: () => [{ text: 'a', ...fields }] });
+    expect((await failureOf(manager.ingest('a', LINES))).message).toContain(named);
+  });
+
   it('can ingest the parts of more files than are worked on at once', async () => {
     const manager = await openLibrary();
     manager.registerProcessor({
