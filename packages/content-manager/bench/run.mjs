@@ -2,6 +2,7 @@
 
 import { runSections } from '../../../common/bench/sections.mjs';
 import { categories } from './categories.mjs';
+import { httpLoad, httpUpload } from './http.mjs';
 import { hybrid } from './hybrid.mjs';
 import { ingest } from './ingest.mjs';
 import { pdf } from './pdf.mjs';
@@ -17,4 +18,6 @@ await runSections({
   'vectors-100k': (settings) => vectors(settings, 100_000),
   'vectors-1m': (settings) => vectors(settings, 1_000_000),
   hybrid,
+  'http-load': httpLoad,
+  'http-upload': httpUpload,
 });

@@ -95,6 +95,7 @@ it('a search and a list take every filter, and a list comes in pages', async () 
     [{ any_tags: ['y', 'z'] }, 'any_tags=y,z'],
     [{ metadata: { n: [1] } }, 'metadata={"n":[1]}'],
     [{ bbox: [6, 50, 8, 52] }, 'bbox=6,50,8.5,52'],
+    [{ tags: [''] }, 'tags=', []],
     [{ category: ['IMAGE'] }, 'category=IMAGE', []],
   ]) {
     const { results } = (await ask('POST', '/content/search', { query: 'copper', mode: 'text', filters }))
@@ -170,6 +171,7 @@ it('bad input gets a 4xx that names the field', async () => {
     [['GET', '/content?limit=ten'], 400, /^limit: /],
     [['GET', '/content?limit=1&limit=2'], 400, /"limit" is given twice/],
     [['GET', '/content?after=1'], 400, /^after: /],
+    [['GET', '/content?category='], 400, /^category/],
     [['GET', '/content?tag=x'], 400, /"tag" is not one of/],
     [['GET', `/content/${ABSENT}/neighbors?edge=up`], 400, /^edge: /],
     ...['', '/blob', '/chunks', '/neighbors'].map((end) => [

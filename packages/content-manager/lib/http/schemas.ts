@@ -119,7 +119,7 @@ export const ListQuery = z
       .string()
       .regex(/^[0-9a-f]{64}$/)
       .describe('The `next` of the page before.'),
-    category: z.array(category),
+    category: z.array(category).min(1),
     mime_type: strings,
     content_id: strings,
     ...labelFilters,

@@ -10,7 +10,6 @@ import { statedLength } from './body.js';
 import { Form, MAX_FORM_BYTES } from './form.js';
 import { type Call, route } from './route.js';
 import * as schemas from './schemas.js';
-import { splitAtCommas } from './validation.js';
 
 /** What a part is called when its sender knows no better. */
 const VAGUE_TYPES = ['text/plain', 'application/octet-stream'];
@@ -25,7 +24,7 @@ function optionsOf({ file, fields: { mime_type, metadata, tags, replaces, config
     filename,
     mediaType: mime_type ?? stated,
     metadata,
-    tags: splitAtCommas(tags ?? ''),
+    tags: tags?.split(',').flatMap((tag) => tag.trim() || []),
     replaces,
     chunkSize: config?.chunk_size,
     chunkOverlap: config?.chunk_overlap,

@@ -28,17 +28,11 @@ function describeUnknownKey(issue: z.core.$ZodRawIssue): string | undefined {
 /** Text that is not of the type stays text, for the schema to refuse. */
 function fromText(name: string, { type, items }: JsonSchema, text: string): unknown {
   if (type === 'object') return parseJson(name, text);
-  if (type === 'array') return splitAtCommas(text).map((part) => fromText(name, items as JsonSchema, part));
+  if (type === 'array')
+    return text.split(',').map((part) => fromText(name, items as JsonSchema, part.trim()));
   if (type === 'boolean') return /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : text;
   const isNumber = (type === 'integer' || type === 'number') && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text);
   return isNumber ? Number(text) : text;
-}
-
-export function splitAtCommas(text: string): string[] {
-  return text
-    .split(',')
-    .map((part) => part.trim())
-    .filter(Boolean);
 }
 
 /** Gives the function that reads a query's or a form's fields, in which every value is text. */
