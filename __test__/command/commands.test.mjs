@@ -15,6 +15,7 @@ import {
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { run, runJson } from '../../common/testing/command.mjs';
 import {
   filesUnder,
   isWindows,
@@ -24,7 +25,6 @@ import {
   temporaryFolder,
 } from '../../common/testing/fixtures.mjs';
 import { auditProject, FilesystemRepresentationStore } from '../../index.mjs';
-import { run, runJson } from '../support/command.mjs';
 import { editLines, Project, write } from '../support/project.mjs';
 
 /** A data folder that holds `alpha` as two types, and a larger image. */

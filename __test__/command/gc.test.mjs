@@ -1,8 +1,8 @@
 import { appendFileSync, cpSync, existsSync, rmSync, symlinkSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { run, runJson } from '../../common/testing/command.mjs';
 import { filesUnder, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
-import { run, runJson } from '../support/command.mjs';
 import { editLines, Project, write } from '../support/project.mjs';
 
 /** A project with the resources `one` and `two`, and an orphan. */

@@ -3,9 +3,9 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { run, runJson } from '../../common/testing/command.mjs';
 import { isWindows, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { FilesystemRepresentationStore } from '../../index.mjs';
-import { run, runJson } from '../support/command.mjs';
 import { Project, write } from '../support/project.mjs';
 
 const newProject = (release = '0.3.4') => new Project(temporaryFolder(), release);

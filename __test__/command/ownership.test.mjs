@@ -4,8 +4,8 @@ import { randomBytes } from 'node:crypto';
 import { chmodSync, chownSync, mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { run, runJson } from '../../common/testing/command.mjs';
 import { MIB, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
-import { run, runJson } from '../support/command.mjs';
 import { Project } from '../support/project.mjs';
 
 const strictly = { via: ['sh', '-c', 'umask 077; exec "$@"', 'sh'] };

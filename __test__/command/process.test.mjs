@@ -5,8 +5,15 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
+import {
+  finish,
+  hasPython,
+  run,
+  runOnTerminal,
+  start,
+  startOnTerminal,
+} from '../../common/testing/command.mjs';
 import { filesUnder, isWindows, MIB, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
-import { finish, hasPython, run, runOnTerminal, start, startOnTerminal } from '../support/command.mjs';
 import { Project } from '../support/project.mjs';
 
 const large = randomBytes(8 * MIB);

@@ -2,9 +2,9 @@ import { randomBytes, randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { ListMultipartUploadsCommand, ListObjectsV2Command, PutObjectCommand } from '@aws-sdk/client-s3';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import * as command from '../../common/testing/command.mjs';
 import { filesUnder, isWindows, MIB, sha256, temporaryFolder } from '../../common/testing/fixtures.mjs';
 import { S3RepresentationStore } from '../../index.mjs';
-import * as command from '../support/command.mjs';
 import { Project } from '../support/project.mjs';
 import { BUCKET, canStartS3, startS3 } from '../support/s3-server.mjs';
 

@@ -46,7 +46,18 @@ it('every link within the project leads to a file and a heading', () => {
   expect(broken).toEqual([]);
 });
 
-const STORE_CRATES = ['audit', 'bridge', 'detect', 'disk', 'events', 'git', 's3', 'store', 'working-tree'];
+const STORE_CRATES = [
+  'audit',
+  'bridge',
+  'detect',
+  'disk',
+  'events',
+  'git',
+  's3',
+  'store',
+  'terminal',
+  'working-tree',
+];
 
 it('the reference names every export and every error code of ours', () => {
   const sources = ['src', 'lib', 'common/lib', ...STORE_CRATES.map((name) => `crates/${name}/src`)].flatMap(

@@ -6,10 +6,10 @@ use std::time::Duration;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::location::Location;
-use super::lookup::Prefix;
 use super::media_types::TypePattern;
 use super::repair;
 use semiont_store::media_type::MediaType;
+use semiont_terminal::prefix::Prefix;
 
 const FOOTER: &str = "\
 Examples:

@@ -9,24 +9,27 @@ mod replay;
 mod report;
 mod resource;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use content::Checker;
 pub use difference::Difference;
 pub use history::History;
 pub use report::{AuditReport, Finding, Located, Unreadable};
+pub use resource::{Content, Resource};
 
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{LINK_NOT_FOLLOWED, Result};
 use semiont_disk::job::Job;
 use semiont_disk::parallel;
 use semiont_disk::publish::Durability;
 use semiont_events::{Project, STORE_FOLDER, is_litter};
 use semiont_store::Store;
-use semiont_store::backend::{Found, Scope};
+use semiont_store::backend::{Found, Scope, WHOLE};
 use semiont_store::filesystem::Filesystem;
 use semiont_store::layout::Key;
 use semiont_store::media_type::MediaType;
 use semiont_store::quarantine::quarantined;
+use semiont_working_tree::StorageUri;
 
 /// `elsewhere` stands in for the project's own stores. It must not verify on reading.
 pub fn audit(root: &Path, elsewhere: Option<Store>, job: &Job) -> Result<AuditReport> {
@@ -59,6 +62,17 @@ pub fn audit(root: &Path, elsewhere: Option<Store>, job: &Job) -> Result<AuditRe
     }
     report.log_problems = history.problems;
     Ok(report.conclude())
+}
+
+/// The file in which the project keeps the content. One of the working tree may be missing.
+pub fn locate(project: &Project, content: &Content, cancel: &Cancel) -> Result<PathBuf> {
+    if let Some(uri) = &content.storage_uri {
+        return Ok(StorageUri::parse(uri)?.path_in(project.root()));
+    }
+    let (checksum, stores) = (content.checksum.to_string(), own_stores(project));
+    let open = |store: &Store| store.open(&checksum, &content.media_type, WHOLE, cancel);
+    let reader = stores[1..].iter().fold(open(&stores[0]), |found, older| found.or_else(|_| open(older)))?;
+    Ok(reader.path().into())
 }
 
 fn own_stores(project: &Project) -> Vec<Store> {

@@ -1,7 +1,7 @@
 //! What a resource needs now, worked out from its events.
 
 use semiont_events::names::current_name;
-use semiont_events::{Event, Object};
+use semiont_events::{Event, Object, json};
 use semiont_store::checksum::Checksum;
 
 #[derive(Debug, Default)]
@@ -9,6 +9,7 @@ pub struct Resource {
     pub id: String,
     pub name: String,
     pub is_archived: bool,
+    pub entity_types: Vec<String>,
     /// What it was created with, after any updates and moves.
     pub primary: Option<Content>,
     added: Vec<Content>,
@@ -24,12 +25,14 @@ pub struct Content {
 
 /// What an event does to its resource. An `Err` says what the event lacks.
 pub enum Change {
-    Created { name: String, content: Result<Content, String> },
+    Created { name: String, entity_types: Vec<String>, content: Result<Content, String> },
     Updated(Result<Checksum, String>),
     Moved(Result<String, String>),
     Added(Result<Content, String>),
     Removed(Result<Checksum, String>),
     Archived(bool),
+    Tagged(String),
+    Untagged(String),
 }
 
 impl Change {
@@ -38,7 +41,14 @@ impl Change {
             "yield:created" | "yield:cloned" => {
                 let payload = event.payload();
                 let name = payload.text("name").unwrap_or_default();
-                Self::Created { name, content: content(&payload, "contentChecksum", "format") }
+                let entity_types = payload
+                    .get("entityTypes")
+                    .and_then(json::items)
+                    .into_iter()
+                    .flatten()
+                    .filter_map(string)
+                    .collect();
+                Self::Created { name, entity_types, content: content(&payload, "contentChecksum", "format") }
             }
             "yield:updated" => Self::Updated(checksum(&event.payload(), "contentChecksum")),
             "yield:moved" => Self::Moved(text(&event.payload(), "toUri")),
@@ -49,6 +59,8 @@ impl Change {
             "yield:representation-removed" => Self::Removed(checksum(&event.payload(), "checksum")),
             "mark:archived" => Self::Archived(true),
             "mark:unarchived" => Self::Archived(false),
+            "mark:entity-tag-added" => Self::Tagged(event.payload().text("entityType")?),
+            "mark:entity-tag-removed" => Self::Untagged(event.payload().text("entityType")?),
             _ => return None,
         })
     }
@@ -66,9 +78,9 @@ impl Resource {
     /// Fails, with the reason, on an event that should name content and does not.
     pub fn apply(&mut self, change: Change) -> Result<(), String> {
         match change {
-            Change::Created { name, content } => {
+            Change::Created { name, entity_types, content } => {
                 // A log that was copied to a newer layout tells the story again from here.
-                *self = Self { name, ..Self::new(std::mem::take(&mut self.id)) };
+                *self = Self { name, entity_types, ..Self::new(std::mem::take(&mut self.id)) };
                 self.primary = Some(content?);
             }
             Change::Updated(checksum) => self.created()?.checksum = checksum?,
@@ -87,6 +99,9 @@ impl Resource {
                 self.primary.take_if(|content| content.checksum == removed && content.storage_uri.is_none());
             }
             Change::Archived(is_archived) => self.is_archived = is_archived,
+            Change::Tagged(tag) if self.entity_types.contains(&tag) => {}
+            Change::Tagged(tag) => self.entity_types.push(tag),
+            Change::Untagged(tag) => self.entity_types.retain(|known| *known != tag),
         }
         Ok(())
     }
@@ -112,4 +127,8 @@ fn checksum(fields: &Object<'_>, field: &str) -> Result<Checksum, String> {
 
 fn text(fields: &Object<'_>, field: &str) -> Result<String, String> {
     fields.text(field).ok_or_else(|| format!("has no {field}"))
+}
+
+fn string(literal: &str) -> Option<String> {
+    literal.starts_with('"').then(|| String::from_utf8_lossy(&json::decode(literal)).into_owned())
 }

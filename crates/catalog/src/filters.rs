@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::labels::{Metadata, digests};
 use crate::place::BoundingBox;
@@ -10,7 +10,7 @@ use semiont_store::checksum::Checksum;
 
 /// An item must pass all of them. It passes a list of choices by having one, so none passes an
 /// empty list.
-#[derive(Debug, Default, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields, rename_all = "camelCase")]
 pub struct Filters {
     pub category: Option<Vec<String>>,

@@ -21,7 +21,7 @@ const STOP_WORDS: &str = "a an and are as at be been but by can did do does for 
 
 /// Chinese, Japanese and the scripts of South-East Asia. Korean counts too, as it joins particles to
 /// its words.
-fn is_written_without_spaces(letter: char) -> bool {
+pub fn is_written_without_spaces(letter: char) -> bool {
     matches!(letter,
         '\u{0E00}'..='\u{0EFF}' | '\u{1000}'..='\u{109F}' | '\u{1780}'..='\u{17FF}' | '\u{3005}'..='\u{3007}'
         | '\u{3040}'..='\u{30FF}' | '\u{3400}'..='\u{9FFF}' | '\u{AC00}'..='\u{D7AF}'
@@ -66,7 +66,7 @@ pub fn of_query(query: &str) -> BTreeSet<String> {
 }
 
 /// Removes what people leave out when they type: case, accents, vowel points and invisible hints.
-fn fold(text: &str) -> String {
+pub fn fold(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }

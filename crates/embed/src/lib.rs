@@ -13,6 +13,7 @@ mod tokens;
 mod waiting;
 
 pub use choice::{Choice, Pooling, Role};
+pub use default_model::NAME as DEFAULT_MODEL;
 pub use download::DownloadProgress;
 pub use embedder::Embedder;
 pub use environment::Environment;

@@ -25,6 +25,6 @@ pub use manager::Manager;
 pub use model::Model;
 pub use pipeline::{Draft, IngestOptions, Members, Receipt, Spool};
 pub use reader::{Extracted, Limits, Reader};
-pub use search::{Question, SearchOptions};
+pub use search::{Mode, Question, SearchOptions};
 pub use types::{Registration, Types};
 pub use verify::VerifyReport;

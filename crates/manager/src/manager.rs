@@ -14,7 +14,7 @@ use crate::types::Types;
 use semiont_catalog::sqlite::Sqlite;
 use semiont_catalog::{Blob, Catalog, Item, JobReport, LabelChange, MODEL_MISMATCH, Removal, StoredChunk};
 use semiont_disk::cancel::Cancel;
-use semiont_disk::error::{Error, INVALID_VALUE, NOT_FOUND, Result};
+use semiont_disk::error::{Error, INVALID_VALUE, IoContext, NOT_FOUND, Result};
 use semiont_disk::names::is_hex;
 use semiont_disk::publish::{Durability, Folder, create_folders};
 use semiont_store::checksum::Checksum;
@@ -67,6 +67,12 @@ impl Manager {
             model_change: Mutex::default(),
             catalog_file,
         })
+    }
+
+    /// Whether `folder` has a catalog, so that `open` would not start a new library.
+    pub fn is_in(folder: &Path) -> Result<bool> {
+        let file = folder.join(CATALOG);
+        Ok(folder.is_dir() && file.try_exists().during("stat", &file)?)
     }
 
     /// Text that is no checksum names no item.

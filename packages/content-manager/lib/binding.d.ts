@@ -20,6 +20,16 @@ import type {
   VerifyReport,
 } from './binding-types.js';
 
+/** Each text is JSON. It ends with `resolve` or `reject`. */
+export declare class CommandRequest {
+  json(): string
+  progress(progress: string): void
+  /** Lets the command use the library without asking. */
+  lend(library: NativeLibrary): void
+  resolve(value: string): void
+  reject(failure: string): void
+}
+
 export declare class Control {
   constructor()
   cancel(): void
@@ -136,6 +146,9 @@ export declare function claimJob(library: NativeLibrary, rules: string): Promise
 export declare function loadModel(choice: string, variables: string, control: Control): Promised<NativeModel>
 
 export declare function openLibrary(folder: string, model: NativeModel, reader: NativeReader): Promised<NativeLibrary>
+
+/** Gives the exit status. `answer` must not throw. */
+export declare function runCommand(args: Array<string>, answer: (request: CommandRequest) => void): Promised<number>
 
 /** Takes over the process, which has to be one of a pool's children. */
 export declare function serveAsChild(): void

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::ls::print_entries;
 use crate::cli::args::Rm;
 use crate::cli::console::Console;
-use crate::cli::{Status, format};
+use crate::cli::{Status, format, lookup};
 use semiont_disk::error::{Problem, Result};
 use semiont_store::backend::Entry;
 
@@ -20,7 +20,7 @@ pub fn run(args: &Rm, console: &mut Console) -> Result<Status> {
     // All are looked up first, so that a mistyped one removes nothing.
     let mut entries = BTreeSet::new();
     for prefix in &args.checksums {
-        entries.extend(prefix.find(&store, args.media_type.as_ref(), &console.cancel)?);
+        entries.extend(lookup::find(prefix, &store, args.media_type.as_ref(), &console.cancel)?);
     }
     let mut report = Report::default();
     for entry in entries {

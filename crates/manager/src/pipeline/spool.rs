@@ -110,7 +110,7 @@ impl Spool {
         }
         if !metadata.is_file() {
             let message = format!("'{}' is not a regular file. Ingest it as a stream", path.display());
-            return Err(Error::new(INVALID_VALUE, message));
+            return Err(Error::new(INVALID_VALUE, message).with("path", path.to_string_lossy()));
         }
         self.manager.reader.limits.admit(metadata.len())?;
         let mut piece = Vec::with_capacity(metadata.len().min(PIECE) as usize);

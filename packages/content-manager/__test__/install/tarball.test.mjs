@@ -1,5 +1,5 @@
-import { cpSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { packageRoot, repositoryRoot, temporaryFolder } from '../../../../common/testing/fixtures.mjs';
 import { runInCheckout, TESTS_STARTED, testShellBlocks } from '../../../../common/testing/manual.mjs';
@@ -7,14 +7,40 @@ import { BINARY, filesIn, packCheckout, shell, writeFiles } from '../../../../co
 
 const README = 'packages/content-manager/README.md';
 
+let packed;
+
+/** Packing is slow, so it is done once. */
+async function tarballIn(folder) {
+  packed ??= packCheckout(temporaryFolder()).then((path) => [basename(path), readFileSync(path)]);
+  const [name, bytes] = await packed;
+  writeFileSync(join(folder, name), bytes);
+  return join(folder, name);
+}
+
 testShellBlocks(README, {
+  async 'Search a folder'(commands) {
+    const user = writeFiles(temporaryFolder(), {
+      'my-documents/handbook.md': 'Staff get thirty days of paid leave a year.',
+      'my-documents/kitchen/menu.txt': 'Soup is served at noon.',
+    });
+    await tarballIn(user);
+    const [variables, printed] = [{ npm_config_cache: temporaryFolder() }, []];
+    for (const command of commands) printed.push((await shell(command, user, variables)).stdout);
+    expect(printed).toEqual([
+      expect.stringMatching(/^Added 2 files/),
+      expect.stringMatching(/^1\. my-documents\/handbook\.md .*\n +Staff get thirty days/),
+    ]);
+  },
+
   async Install(commands) {
     const user = writeFiles(temporaryFolder(), { 'package.json': {} });
-    const tarball = await packCheckout(user);
+    const tarball = await tarballIn(user);
     expect(await filesIn(tarball)).toEqual([
       'LICENSE',
       'README.md',
+      'bin/semiont-content-manager.js',
       'dist/child.js',
+      'dist/command.js',
       'dist/index.js',
       'index.d.mts',
       'index.d.ts',
@@ -31,6 +57,7 @@ testShellBlocks(README, {
       'handbook.md': 'Staff get thirty days of paid leave a year.',
     });
     expect((await shell('node example.mjs', user)).stdout).toMatch(/handbook\.md.*thirty days/);
+    expect((await shell('npx semiont-content-manager ls library', user)).stdout).toContain('handbook.md');
 
     cpSync(join(packageRoot, 'examples/tour.mjs'), join(user, 'tour.mjs'));
     for (const name of ['s3.md', 'platforms.md'])

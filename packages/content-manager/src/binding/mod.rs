@@ -1,6 +1,7 @@
 //! What `lib/` calls: conversions and scheduling, and no policy.
 
 pub mod blob;
+pub mod cli;
 pub mod control;
 pub mod draft;
 pub mod job;

@@ -19,14 +19,19 @@ const ESTIMATE_FROM: Duration = Duration::from_secs(1);
 const COUNTER: &str = "{spinner} {prefix}: {msg}, {bytes}";
 /// A bar that filled the line would wrap on the echo of Ctrl-C, and could not be cleared.
 const BAR: &str = "{prefix} [{bar:14}] {bytes} of {total_bytes}, {msg}";
+const STEPS_BAR: &str = "{prefix} [{bar:14}] {msg}";
 
-/// How many bytes a job has before it.
+/// What a job has before it.
 #[derive(Clone, Copy)]
 pub enum Total<'a> {
     Unknown,
     Bytes(u64),
     /// Counted while the job runs, so that it does not wait for the count.
     AllOf(&'a Store),
+    /// So many of a noun, which the job counts as its files.
+    Steps(u64, &'static str),
+    /// The bytes of one thing, such as a download.
+    Transfer(u64),
 }
 
 pub fn show<T>(activity: &'static str, total: Total<'_>, job: &Job, work: impl FnOnce() -> T) -> T {
@@ -38,7 +43,7 @@ pub fn show<T>(activity: &'static str, total: Total<'_>, job: &Job, work: impl F
     let counting = &Job::new(job.cancel.child());
     thread::scope(|scope| {
         match total {
-            Total::Unknown => {}
+            Total::Unknown | Total::Steps(..) | Total::Transfer(_) => {}
             Total::Bytes(bytes) => drop(total_bytes.set(bytes)),
             Total::AllOf(store) => {
                 scope.spawn(move || jobs::usage(store, counting).map(|usage| total_bytes.set(usage.bytes)));
@@ -48,7 +53,22 @@ pub fn show<T>(activity: &'static str, total: Total<'_>, job: &Job, work: impl F
         scope.spawn(move || {
             let bar = ProgressBar::no_length().with_prefix(activity).with_style(style(COUNTER));
             loop {
-                draw(&bar, job, total_bytes.get().copied());
+                let done = job.progress();
+                match total {
+                    Total::Steps(steps, noun) => {
+                        let text =
+                            format!("{} of {}", format::number(done.files), format::count(steps, noun));
+                        draw(&bar, text, done.files, Some((steps, STEPS_BAR)));
+                    }
+                    Total::Transfer(bytes) => {
+                        let text = format!("{} of {}", format::size(done.bytes), format::size(bytes));
+                        draw(&bar, text, done.bytes, Some((bytes, STEPS_BAR)));
+                    }
+                    _ => {
+                        let end = total_bytes.get().map(|bytes| (*bytes, BAR));
+                        draw(&bar, format::count(done.files, "file"), done.bytes, end);
+                    }
+                }
                 if finished.recv_timeout(REDRAW) != Err(RecvTimeoutError::Timeout) {
                     break;
                 }
@@ -60,17 +80,17 @@ pub fn show<T>(activity: &'static str, total: Total<'_>, job: &Job, work: impl F
     })
 }
 
-fn draw(bar: &ProgressBar, job: &Job, total_bytes: Option<u64>) {
-    let (done, left) = (job.progress(), bar.eta());
-    let files = format::count(done.files, "file");
+/// `end` is the last position, with the template of the bar that leads there.
+fn draw(bar: &ProgressBar, text: String, position: u64, end: Option<(u64, &str)>) {
+    let left = bar.eta();
     let has_estimate = bar.elapsed() >= ESTIMATE_FROM && left.as_secs() > 0;
     // Each of these calls may draw, so the message is set first.
-    bar.set_message(if has_estimate { format!("{files}, {:#} left", HumanDuration(left)) } else { files });
-    if let (None, Some(bytes)) = (bar.length(), total_bytes) {
-        bar.set_length(bytes);
-        bar.set_style(style(BAR));
+    bar.set_message(if has_estimate { format!("{text}, {:#} left", HumanDuration(left)) } else { text });
+    if let (None, Some((length, template))) = (bar.length(), end) {
+        bar.set_length(length);
+        bar.set_style(style(template));
     }
-    bar.set_position(done.bytes);
+    bar.set_position(position);
     bar.tick();
 }
 

@@ -1,5 +1,6 @@
 //! All text leaves through here, and is made harmless to terminals on the way.
 
+use std::env;
 use std::fmt::Display;
 use std::io::{self, IsTerminal};
 use std::mem;
@@ -13,11 +14,13 @@ use semiont_disk::job::Job;
 use semiont_store::checksum::Checksum;
 
 const FLUSH_FROM: usize = 64 << 10;
+const RESET: &str = "\x1b[0m";
 
 pub struct Console {
     pub wants_json: bool,
     pub is_terminal: bool,
     pub cancel: Cancel,
+    has_colours: bool,
     pending: String,
 }
 
@@ -26,9 +29,24 @@ pub enum Column {
     Right(&'static str),
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Plain,
+    Strong,
+    Faint,
+    /// Without colours, it stands between double asterisks.
+    Marked,
+}
+
 impl Console {
     pub fn new(wants_json: bool, cancel: Cancel) -> Self {
-        Self { wants_json, is_terminal: io::stdout().is_terminal(), cancel, pending: String::new() }
+        let is_terminal = io::stdout().is_terminal();
+        let variable = |name| env::var_os(name).filter(|value| !value.is_empty());
+        // The old console of Windows sets neither variable, and would show the codes.
+        let kind = variable("TERM").or_else(|| variable("WT_SESSION"));
+        let has_colours =
+            is_terminal && variable("NO_COLOR").is_none() && kind.is_some_and(|it| it != "dumb");
+        Self { wants_json, is_terminal, cancel, has_colours, pending: String::new() }
     }
 
     pub fn job(&self) -> Job {
@@ -52,7 +70,20 @@ impl Console {
     }
 
     pub fn line(&mut self, text: impl AsRef<str>) -> Result<()> {
-        self.pending.push_str(&format::harmless(text.as_ref()));
+        self.styled_line([(Style::Plain, text.as_ref())])
+    }
+
+    pub fn styled_line<'a>(&mut self, spans: impl IntoIterator<Item = (Style, &'a str)>) -> Result<()> {
+        for (style, text) in spans {
+            let (before, after) = match (style, self.has_colours) {
+                (Style::Strong, true) => ("\x1b[1m", RESET),
+                (Style::Faint, true) => ("\x1b[2m", RESET),
+                (Style::Marked, true) => ("\x1b[1;31m", RESET),
+                (Style::Marked, false) => ("**", "**"),
+                _ => ("", ""),
+            };
+            self.pending.extend([before, &format::harmless(text), after]);
+        }
         self.pending.push('\n');
         if self.pending.len() >= FLUSH_FROM { self.flush() } else { Ok(()) }
     }

@@ -4,15 +4,18 @@ import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
-import { packageRoot } from '../../common/testing/fixtures.mjs';
+import { packageRoot } from './fixtures.mjs';
+import { manifest } from './packing.mjs';
 
-export const COMMAND = [process.execPath, join(packageRoot, 'bin/semiont-content.js')];
+export const COMMAND = [process.execPath, join(packageRoot, ...Object.values(manifest.bin))];
 export const hasPython =
   process.platform !== 'win32' && spawnSync('python3', ['-c', 'import pty']).status === 0;
 
-// No test may reach a real bucket through the developer's own settings.
+// No test may reach a real bucket or service through the developer's own settings.
 const environment = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !name.startsWith('AWS_')),
+  Object.entries(process.env).filter(
+    ([name]) => !/^(AWS_|SEMIONT_EMBEDDING_|SEMIONT_CONTENT_MANAGER_)/.test(name),
+  ),
 );
 
 /** Starts the command, behind the program in `via` if there is one. Its output is left unread. */
@@ -50,7 +53,11 @@ export async function runJson(args, options) {
 /** Starts on a pseudo-terminal. All that it shows arrives as `stdout`. */
 export function startOnTerminal(args, options) {
   const script = 'import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))';
-  return start(args, { ...options, env: { TERM: 'xterm' }, via: ['python3', '-c', script] });
+  return start(args, {
+    ...options,
+    env: { TERM: 'xterm', NO_COLOR: '', ...options?.env },
+    via: ['python3', '-c', script],
+  });
 }
 
 export function runOnTerminal(args, options) {

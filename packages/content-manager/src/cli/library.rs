@@ -1,0 +1,181 @@
+//! The one place where LIBRARY is opened.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::ops::Deref;
+use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::embedding::{self, Embedding};
+use super::host::Host;
+use semiont_catalog::{Filters, Item};
+use semiont_disk::error::{Error, INTERNAL, IfPresent, IoContext, NOT_FOUND, Result};
+use semiont_disk::parallel;
+use semiont_manager::Manager;
+use semiont_store::checksum::Checksum;
+use semiont_terminal::console::Console;
+use semiont_terminal::prefix::Prefix;
+use semiont_terminal::wrong_use;
+
+const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
+const PAGE: usize = 256;
+
+#[derive(clap::Args)]
+pub struct Location {
+    /// The library's folder
+    #[arg(value_name = "LIBRARY")]
+    library: PathBuf,
+}
+
+/// Whether the command stays long enough to work on the library's queue.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Jobs {
+    Leave,
+    Run,
+}
+
+/// The host has one open at a time. Dropping it closes it.
+pub struct Library<'a> {
+    pub folder: PathBuf,
+    host: &'a Host,
+    manager: Arc<Manager>,
+}
+
+impl Location {
+    /// Without a model. It never starts a library.
+    pub fn open<'a>(&self, host: &'a Host, console: &Console) -> Result<Library<'a>> {
+        if !Manager::is_in(&self.folder()?)? {
+            return Err(self.refusal("There is no library at", "'ingest' starts one"));
+        }
+        self.open_as(host, &json!(false), Jobs::Leave, console)
+    }
+
+    /// Without a model. It gives nothing where a library may be started.
+    pub fn open_if_there<'a>(&self, host: &'a Host, console: &Console) -> Result<Option<Library<'a>>> {
+        let folder = self.folder()?;
+        // Listed first, since another process may be starting a library here.
+        let names = fs::read_dir(&folder).during("scandir", &self.library).if_present()?;
+        let mut names = names.into_iter().flatten().flatten().map(|entry| entry.file_name());
+        let is_in_use = names.any(|name| !name.as_encoded_bytes().starts_with(b".") && name != "lost+found");
+        if Manager::is_in(&folder)? {
+            return self.open(host, console).map(Some);
+        }
+        if is_in_use {
+            let advice = "Name a new or empty folder as LIBRARY, which comes first";
+            return Err(self.refusal("There are other files, and no library, in", advice));
+        }
+        Ok(None)
+    }
+
+    /// With the model that the flags name, or else its own. `known` is the library without a model, or
+    /// nothing to start one.
+    pub fn open_with_model<'a>(
+        &self,
+        known: Option<Library<'_>>,
+        flags: &Embedding,
+        jobs: Jobs,
+        host: &'a Host,
+        console: &Console,
+    ) -> Result<Library<'a>> {
+        let (is_new, choice) = (known.is_none(), flags.choose(known.as_deref())?);
+        drop(known);
+        let library = self.open_as(host, &choice, jobs, console)?;
+        if is_new && !console.wants_json {
+            console.note(format!("Started a new library in '{}'.", self.library.display()));
+        }
+        embedding::remember(&choice, &library, console);
+        Ok(library)
+    }
+
+    fn open_as<'a>(
+        &self,
+        host: &'a Host,
+        embedding: &Value,
+        jobs: Jobs,
+        console: &Console,
+    ) -> Result<Library<'a>> {
+        let folder = self.folder()?;
+        let options = json!({
+            "path": embedding::as_text(&folder)?,
+            "embedding": embedding,
+            "limits": { "processes": parallel::cores().clamp(2, 64) },
+            "jobs": if jobs == Jobs::Run { json!({}) } else { json!({ "concurrency": 0 }) },
+        });
+        let mut call = host.start("open", options, &console.cancel);
+        call.show_download(console);
+        call.finish::<()>()?;
+        let manager = call.opened.ok_or_else(|| Error::new(INTERNAL, "No library was opened"))?;
+        Ok(Library { host, folder, manager })
+    }
+
+    fn folder(&self) -> Result<PathBuf> {
+        // It is not shown, since it may hold a password.
+        if self.library.to_string_lossy().contains("://") {
+            return Err(wrong_use("LIBRARY must be a folder, but is a URL"));
+        }
+        // Node would take a `..` away before it follows the link in front of it.
+        dunce::canonicalize(&self.library)
+            .or_else(|_| path::absolute(&self.library))
+            .during("stat", &self.library)
+    }
+
+    fn refusal(&self, finding: &str, advice: &str) -> Error {
+        let shown = self.library.to_string_lossy();
+        Error::new(NOT_A_LIBRARY, format!("{finding} '{shown}'. {advice}")).with("path", shown)
+    }
+}
+
+impl Library<'_> {
+    pub fn is_in_folder(&self, folder: &Path) -> bool {
+        same_file::is_same_file(&self.folder, folder).unwrap_or(false)
+    }
+
+    /// In the order of their ids, from `after` on and for as long as `goes_on` holds.
+    pub fn items(
+        &self,
+        filters: &Filters,
+        mut after: Option<Checksum>,
+        goes_on: impl Fn(&Item) -> bool,
+        console: &Console,
+    ) -> Result<Vec<Item>> {
+        let mut items: Vec<Item> = Vec::new();
+        loop {
+            console.cancel.check()?;
+            let before = items.len();
+            items.extend(self.catalog.list(filters, after, PAGE)?.into_iter().take_while(&goes_on));
+            if items.len() - before < PAGE {
+                return Ok(items);
+            }
+            after = items.last().map(|item| item.id);
+        }
+    }
+
+    /// The one item whose id starts so.
+    pub fn find(&self, prefix: &Prefix, console: &Console) -> Result<Item> {
+        let digits = prefix.as_str();
+        let least = format!("{digits:0<64}");
+        let starts_so = |item: &Item| item.id.to_string().starts_with(digits);
+        let mut items = self.items(&Filters::default(), Checksum::parse(&least), starts_so, console)?;
+        items.extend(self.get(&least)?);
+        prefix.only(items.iter().map(|item| item.id).collect::<BTreeSet<_>>())?;
+        let relation = if digits.len() == 64 { "the id" } else { "an id that starts with" };
+        items.pop().ok_or_else(|| Error::new(NOT_FOUND, format!("No item has {relation} {digits}")))
+    }
+}
+
+impl Deref for Library<'_> {
+    type Target = Manager;
+
+    fn deref(&self) -> &Manager {
+        &self.manager
+    }
+}
+
+impl Drop for Library<'_> {
+    fn drop(&mut self) {
+        // Each change was durable when its call returned.
+        let _ = self.host.tell("close");
+    }
+}

@@ -1,0 +1,42 @@
+//! The `semiont-content-manager` command.
+
+mod args;
+mod commands;
+mod embedding;
+mod filters;
+mod host;
+mod labels;
+mod ledger;
+mod library;
+mod passage;
+mod sources;
+
+use args::Arguments;
+pub use host::{Event, Host, Request};
+
+use semiont_disk::error::Error;
+
+/// The manager's advice names its options, for which the command has flags.
+const IN_FLAGS: [(&str, &str); 9] = [
+    ("open it with `embedding: false` and call reindex({ embedding })", "run reindex with --embedding"),
+    ("Call reindex() to finish it", "Run the same reindex again to finish it"),
+    ("`embedding: { folder }`", "--embedding FOLDER"),
+    ("`embedding: false`", "--embedding none"),
+    ("embedding.url", "The service's URL"),
+    ("embedding.apiKey", "The service's key"),
+    ("chunkSize must", "--chunk-size must"),
+    ("the chunkSize of", "the chunk size of"),
+    ("chunkOverlap must", "--chunk-overlap must"),
+];
+
+/// Takes the arguments after the program's name, and returns the exit status.
+pub fn run(arguments: Vec<String>, host: &Host) -> u8 {
+    semiont_terminal::run(arguments, |given: Arguments, console| {
+        commands::run(given.command, host, console).map_err(|error| {
+            let message =
+                IN_FLAGS.iter().fold(error.message, |text, (option, flag)| text.replace(option, flag));
+            // An error is printed on one line.
+            Error { message: message.replace("\n- ", ". ").replace(".. ", ". "), ..error }
+        })
+    })
+}
