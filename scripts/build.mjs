@@ -3,6 +3,7 @@
 // was built elsewhere. Other arguments go to `napi build`.
 
 import { spawnSync } from 'node:child_process';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { chosenPackages, install, manifestOf, otherArguments, repositoryRoot, run } from './workspace.mjs';
 
@@ -39,10 +40,33 @@ async function bundleTypeScript(folder) {
   });
 }
 
+/**
+ * Makes one file of page/, so that the page works at any path and needs no other request.
+ * @type {(folder: string) => Promise<void>}
+ */
+async function bundlePage(folder) {
+  const { buildSync } = await import('esbuild');
+  /** @type {(entry: string) => string | undefined} */
+  const bundle = (entry) =>
+    buildSync({
+      entryPoints: [join(folder, 'page', entry)],
+      bundle: true,
+      minify: true,
+      write: false,
+      format: 'esm',
+      target: 'es2022',
+    }).outputFiles[0]?.text;
+  const html = readFileSync(join(folder, 'page/index.html'), 'utf8')
+    .replace(/<link rel="stylesheet" href="(.*?)">/, (_, entry) => `<style>${bundle(entry)}</style>`)
+    .replace(/ src="(.*?)">(?=<\/script>)/, (_, entry) => `>${bundle(entry)}`);
+  writeFileSync(join(folder, 'dist/page.html'), html);
+}
+
 if (wantsRust && addons.length > 0) requireRust();
 for (const folder of addons) {
   install(repositoryRoot);
   install(folder);
   await bundleTypeScript(folder);
+  if (existsSync(join(folder, 'page'))) await bundlePage(folder);
   if (wantsRust) compileRust(folder);
 }

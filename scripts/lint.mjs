@@ -11,6 +11,8 @@ run('cargo', ['clippy', '--locked', '--workspace', '--all-targets', '--', '-D', 
   cwd,
 });
 runTool('@biomejs/biome/bin/biome', ['ci', '--error-on-warnings'], cwd);
-for (const folder of allPackages().filter((it) => existsSync(join(it, 'tsconfig.json')))) {
+// A web page is checked apart, as only it may use the browser's globals.
+const sources = allPackages().flatMap((folder) => [folder, join(folder, 'page')]);
+for (const folder of sources.filter((it) => existsSync(join(it, 'tsconfig.json')))) {
   runTool('typescript/bin/tsc', [], folder);
 }

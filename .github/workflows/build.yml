@@ -41,8 +41,8 @@ jobs:
     runs-on: ${{ matrix.runner }}
     env:
       PLATFORM: ${{ matrix.platform }}
-      # The tests that install, build or run a model are in the job "checks".
-      SUITE: node scripts/test.mjs --all --no-rust --exclude '**/{install,docs,model-server}{*,/**}'
+      # The tests that install, build, or run a model or a browser are in the job "checks".
+      SUITE: node scripts/test.mjs --all --no-rust --exclude '**/{install,docs,browser,model-server}{*,/**}'
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
@@ -92,7 +92,7 @@ jobs:
         with: { node-version: 22 }
       - uses: actions/setup-python@v6
         with: { python-version: "3.13" }
-      - run: npm test -- --exclude "**/model-server*"
+      - run: npm test -- --exclude "**/model-server*" --exclude "**/browser/**"
       - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.platform }}

@@ -76,5 +76,5 @@ export SEMIONT_CROSS_RUN=1
 NAPI_RS_NATIVE_LIBRARY_PATH=$(echo "$copy/node_modules/@rolldown/binding-$platform"/*.node)
 export NAPI_RS_NATIVE_LIBRARY_PATH
 node -e "require('./'); console.log('Node', process.version, 'loaded', Object.keys(require.cache).find((name) => name.endsWith('.node')))"
-# The tests of installing and of the docs run the machine's own tools, whatever the platform.
-exec node node_modules/vitest/vitest.mjs run --project main --exclude '**/{install,docs}/**' "$@"
+# The tests of installing, of the docs and of the web page run the machine's own tools, whatever the platform.
+exec node node_modules/vitest/vitest.mjs run --project main --exclude '**/{install,docs,browser}/**' "$@"

@@ -20,6 +20,11 @@ export type {
 
 export type DownloadProgress = Progress | null;
 
+export interface Mark {
+  start: number;
+  end: number;
+}
+
 export interface Tally {
   files: number;
   bytes: number;

@@ -11,6 +11,7 @@ import type {
   Item,
   JobReport,
   Json,
+  Mark,
   Neighbor,
   Promised,
   Receipt,
@@ -141,6 +142,8 @@ export declare class NativeReader {
 }
 
 export declare function claimJob(library: NativeLibrary, rules: string): Promised<NativeJob | undefined | null>
+
+export declare function findMarks(query: string, texts: Array<string>): Promised<Json<Array<Array<Mark>>>>
 
 /** A `choice` of `null` gives the lack of a model. */
 export declare function loadModel(choice: string, variables: string, control: Control): Promised<NativeModel>

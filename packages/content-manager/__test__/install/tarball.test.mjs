@@ -42,6 +42,7 @@ testShellBlocks(README, {
       'dist/child.js',
       'dist/command.js',
       'dist/index.js',
+      'dist/page.html',
       'index.d.mts',
       'index.d.ts',
       'index.js',

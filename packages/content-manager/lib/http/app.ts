@@ -6,6 +6,7 @@ import type { Inside } from '../inside.js';
 import type { Env } from './body.js';
 import { failureResponse, quoted, Refusal } from './failure.js';
 import { atMost, localOnly, safeHeaders, tokenOnly } from './guards.js';
+import { Links } from './links.js';
 import { Metrics } from './metrics.js';
 import { openApiDocument } from './openapi.js';
 import { mountPage } from './page.js';
@@ -13,9 +14,10 @@ import { type Route, route } from './route.js';
 import { CONTENT_ROUTES } from './routes.js';
 import { Health } from './schemas.js';
 
-function allRoutes(metrics: Metrics, hasToken: boolean): Route[] {
+function allRoutes(metrics: Metrics, links: Links, hasToken: boolean): Route[] {
   const routes: Route[] = [
     ...CONTENT_ROUTES,
+    links.route,
     route(
       {
         name: 'getHealth',
@@ -65,12 +67,14 @@ export function createApp(inside: Inside, token: string | undefined): Hono<Env> 
   if (token === undefined) app.use(localOnly);
   mountPage(app);
 
-  const routes = allRoutes(metrics, token !== undefined);
+  const links = new Links(token);
+  const routes = allRoutes(metrics, links, token !== undefined);
   for (const path of new Set(routes.map((it) => it.path))) {
     const here = routes.filter((it) => it.path === path);
-    for (const { method, isOpen, atOnce, respond } of here) {
+    for (const { method, isOpen, isLinked, atOnce, respond } of here) {
       app.on(method, path, metrics.counting(method, path));
-      if (token !== undefined && !isOpen) app.on(method, path, tokenOnly(token));
+      if (token !== undefined && !isOpen)
+        app.on(method, path, isLinked ? links.or(tokenOnly(token)) : tokenOnly(token));
       if (atOnce) app.on(method, path, atMost(...atOnce));
       app.on(method, path, (context) => respond(inside, context));
     }

@@ -62,6 +62,7 @@ export const download = route(
     method: 'GET',
     path: '/content/:id/blob',
     summary: "Gives an item's bytes. It honours Range, If-Range, If-Match and If-None-Match",
+    isLinked: true,
     alsoGives: {
       200: ['The bytes', '*/*'],
       206: ['The bytes of the range', '*/*'],

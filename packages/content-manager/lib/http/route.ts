@@ -23,6 +23,8 @@ interface Description {
   summary: string;
   /** Whether it needs no token. */
   isOpen?: boolean;
+  /** Whether the key of a link may stand for the token. */
+  isLinked?: boolean;
   /** How many may be under way, and what they are called. */
   atOnce?: [most: number, what: string];
   query?: z.ZodType;

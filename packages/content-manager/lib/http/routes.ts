@@ -4,6 +4,7 @@ import { parse } from '../../../../common/lib/binding-types.js';
 import * as labels from '../labels.js';
 import { download } from './download.js';
 import { found } from './failure.js';
+import { withMarks } from './marks.js';
 import { type Route, route } from './route.js';
 import * as schemas from './schemas.js';
 import * as shapes from './shapes.js';
@@ -22,7 +23,7 @@ const search = route(
     gives: schemas.Results,
     refuses: [422],
   },
-  async ({ manager, context, body: { query, k, mode, filters = {}, expansion } }) => {
+  async ({ manager, context, body: { query, k, mode, filters = {}, expansion, marks } }) => {
     const start = performance.now();
     const hits = await manager.search(query, {
       k,
@@ -31,8 +32,9 @@ const search = route(
       expand: expansion && expansion.enabled !== false ? (expansion.hops ?? 1) : 0,
       signal: context.req.raw.signal,
     });
+    const results = await withMarks(hits.map(shapes.hit), marks ? query : undefined);
     const elapsed = Number((performance.now() - start).toFixed(2));
-    return { results: hits.map(shapes.hit), total: hits.length, query_time_ms: elapsed };
+    return { results, total: hits.length, query_time_ms: elapsed };
   },
 );
 
@@ -61,6 +63,17 @@ const setConfig = route(
     status: 'ok' as const,
     note: 'The settings apply to new content. What is stored stays as it is.',
   }),
+);
+
+const getStats = route(
+  {
+    name: 'getStats',
+    method: 'GET',
+    path: '/content/stats',
+    summary: 'Counts what the library holds',
+    gives: schemas.Stats,
+  },
+  async ({ manager }) => shapes.stats(await manager.stats()),
 );
 
 const getJob = route(
@@ -127,10 +140,10 @@ const getChunks = route(
     query: schemas.ChunksQuery,
     gives: schemas.Chunks,
   },
-  async ({ manager, run, id, query: { offset, limit } }) => {
+  async ({ manager, run, id, query: { offset, limit, marks } }) => {
     const { chunkCount } = found('item', id, await manager.get(id));
     const chunks = parse(await run((library) => library.chunks(id, offset, limit)));
-    return { chunks: chunks.map(shapes.chunk), total: chunkCount };
+    return { chunks: await withMarks(chunks.map(shapes.chunk), marks), total: chunkCount };
   },
 );
 
@@ -155,6 +168,7 @@ export const CONTENT_ROUTES: Route[] = [
   search,
   getConfig,
   setConfig,
+  getStats,
   getJob,
   listItems,
   getItem,

@@ -94,6 +94,8 @@ export const Item = z.object({
 
 export const ItemChanges = z.strictObject({ metadata: jsonObject, tags: strings }).partial();
 
+export const BlobLink = z.object({ path: z.string().describe("Relative to the API's root.") });
+
 export const Deleted = z.object({ ok: z.literal(true), message: z.string() });
 
 const labelFilters = {
@@ -143,11 +145,14 @@ export const Place = z
   })
   .partial();
 
+const marks = z.array(z.object({ start: count, end: count }));
+
 const passage = {
   seq_num: count,
   text: z.string(),
   start_offset: count.describe('In UTF-16 units of the extracted text.'),
   end_offset: count,
+  marks: marks.optional().describe("Where the query's words are, in UTF-16 units of `text`."),
 };
 
 export const Chunk = z.object({ id: z.string(), ...passage, embedding_indexed: z.boolean(), ...Place.shape });
@@ -156,6 +161,7 @@ export const ChunksQuery = z
   .strictObject({
     offset: uint32.describe('The `seq_num` of the first chunk.'),
     limit: uint32.describe('Without it, all the rest are given.'),
+    marks: z.string().describe('A query whose words are to be found in each chunk.'),
   })
   .partial();
 
@@ -181,6 +187,7 @@ export const Search = z.strictObject({
   k: count.max(1000).optional().describe('The default is 10.'),
   mode: z.enum(['hybrid', 'vector', 'text']).optional(),
   filters: Filters.optional(),
+  marks: z.boolean().optional().describe("Find the query's words in each hit."),
   expansion: z
     .strictObject({ enabled: z.boolean(), hops: count.max(10) })
     .partial()
@@ -212,5 +219,13 @@ export const Config = z.object({
 export const ConfigChanges = z.strictObject(Config.shape).partial();
 
 export const ChangedConfig = Config.extend({ status: z.literal('ok'), note: z.string() });
+
+export const Stats = z.object({
+  items: count,
+  chunks: count,
+  embedded_chunks: count,
+  size_bytes: count,
+  categories: z.partialRecord(category, count),
+});
 
 export const Health = z.object({ ok: z.literal(true), status: z.literal('ok') });

@@ -64,6 +64,16 @@ export function job(id: string, { contentId, ...rest }: api.Job): Shape<'Job'> {
   return { job_id: id, ...rest, content_id: contentId };
 }
 
+export function stats(it: api.Stats): Shape<'Stats'> {
+  return {
+    items: it.items,
+    chunks: it.chunks,
+    embedded_chunks: it.embeddedChunks,
+    size_bytes: it.bytes,
+    categories: it.categories,
+  };
+}
+
 export function config(it: api.Config): Shape<'Config'> {
   return {
     compress_blobs: it.compressBlobs,

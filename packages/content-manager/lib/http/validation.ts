@@ -29,10 +29,19 @@ function describeUnknownKey(issue: z.core.$ZodRawIssue): string | undefined {
 function fromText(name: string, { type, items }: JsonSchema, text: string): unknown {
   if (type === 'object') return parseJson(name, text);
   if (type === 'array')
-    return text.split(',').map((part) => fromText(name, items as JsonSchema, part.trim()));
+    return jsonStrings(text) ?? text.split(',').map((part) => fromText(name, items as JsonSchema, part.trim()));
   if (type === 'boolean') return /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : text;
   const isNumber = (type === 'integer' || type === 'number') && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text);
   return isNumber ? Number(text) : text;
+}
+
+/** The only way to write a value that has a comma in it. */
+function jsonStrings(text: string): unknown {
+  try {
+    return text.startsWith('["') ? JSON.parse(text) : undefined;
+  } catch {
+    return undefined;
+  }
 }
 
 /** Gives the function that reads a query's or a form's fields, in which every value is text. */

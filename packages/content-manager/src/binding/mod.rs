@@ -8,6 +8,7 @@ pub mod job;
 pub mod lanes;
 pub mod library;
 pub mod members;
+pub mod marks;
 pub mod model;
 pub mod reader;
 
