@@ -88,9 +88,38 @@ export interface JobOptions {
   keepMs?: number;
 }
 
-export interface OpenOptions {
-  /** The library's folder. It is made if it is missing. */
-  path: string | URL;
+export interface S3Credentials {
+  accessKeyId: string;
+  secretAccessKey: string;
+  sessionToken?: string | undefined;
+  /** A function that gave these is called again before this time. */
+  expiration?: Date | undefined;
+}
+
+/** As the content store's `S3RepresentationStore` takes it. The `AWS_*` variables fill its gaps. */
+export interface S3Config {
+  bucket: string;
+  prefix?: string | undefined;
+  endpoint?: string | URL | undefined;
+  region?: string | undefined;
+  credentials?: S3Credentials | (() => S3Credentials | PromiseLike<S3Credentials>) | 'instance' | undefined;
+  forcePathStyle?: boolean | undefined;
+  allowHttp?: boolean | undefined;
+  idleTimeoutMs?: number | undefined;
+  maxRetries?: number | undefined;
+}
+
+/** Where a library is: either a `path`, or a `catalog` with a `store`. It is made if it is missing. */
+export interface Place {
+  /** A folder, for the processes of one machine. */
+  path?: string | URL;
+  /** A `postgres://` URL, for any number of machines. The `PG*` variables fill its gaps. */
+  catalog?: string | URL;
+  /** For the blobs of that catalog, and nothing else. */
+  store?: { basePath: string | URL } | S3Config;
+}
+
+export interface OpenOptions extends Place {
   /** `false` searches by words alone. */
   embedding?: Embedding | false;
   limits?: Limits;

@@ -8,6 +8,8 @@ pub mod helpers;
 pub mod jobs;
 pub mod lanes;
 pub mod s3;
+#[path = "../../common/binding/s3_config.rs"]
+pub mod s3_config;
 pub mod store;
 pub mod upload;
 pub mod working_tree;

@@ -15,6 +15,7 @@ use crate::membership::{Arrival, Membership, Removal, Side};
 use crate::queue::{JobCounts, Queue};
 use crate::search::{Hit, Query};
 use crate::space::{Model, Models, Vectors};
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::Result;
 use semiont_store::checksum::Checksum;
 use semiont_store::layout::Key;
@@ -22,6 +23,11 @@ use semiont_store::layout::Key;
 /// Says whether a blob is still in the store. A catalog calls it while no `release_blob` of that
 /// blob can run, which is what keeps a delete from racing an ingest.
 pub type BlobCheck<'a> = &'a dyn Fn() -> Result<bool>;
+/// Removes a blob from the store, and gives up when it is cancelled.
+pub type BlobRelease<'a> = &'a dyn Fn(&Cancel) -> Result<()>;
+
+pub const DAMAGED: &str = "ERR_CATALOG_DAMAGED";
+pub const TOO_NEW: &str = "ERR_CATALOG_TOO_NEW";
 
 pub trait Catalog: Queue + Send + Sync {
     /// Adds an item with all its contents.
@@ -64,7 +70,7 @@ pub trait Catalog: Queue + Send + Sync {
     fn remove(&self, removal: Removal<'_>) -> Result<Vec<Item>>;
 
     /// Calls `free` unless an item or an open job names the blob. Returns whether it did.
-    fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool>;
+    fn release_blob(&self, key: &Key, free: BlobRelease<'_>) -> Result<bool>;
 
     fn get(&self, id: Checksum) -> Result<Option<Item>>;
 

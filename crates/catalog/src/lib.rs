@@ -1,5 +1,5 @@
 //! What the content manager knows of its items, and the search over them. [`Catalog`] is the
-//! contract, and `sqlite` keeps it in one file. Words, ranking, filters and the graph are written
+//! contract, `sqlite` keeps it in one file, and `postgres` on a server. Words, ranking, filters and the graph are written
 //! once, so that they mean the same in every catalog.
 
 mod contract;
@@ -11,6 +11,7 @@ mod links;
 mod marks;
 mod membership;
 mod place;
+pub mod postgres;
 mod queue;
 mod ranking;
 mod search;

@@ -19,6 +19,22 @@ pub const ARCHIVE_GONE: &str = "ERR_ARCHIVE_GONE";
 const INCOMPLETE: &str =
     "INCOMPLETE: Not all members of the archive have been added. Ingest it again to add the rest.";
 
+/// What can be wrong, and the SQL that finds the items of which it is true.
+pub(crate) const CHECKS: [(&str, &str); 3] = [
+    (
+        "The item was not ingested alone, and no archive holds it",
+        "SELECT id FROM items WHERE NOT is_alone AND NOT EXISTS (SELECT 1 FROM members WHERE member = id)",
+    ),
+    (
+        "The archive names a member that is not there",
+        "SELECT DISTINCT archive FROM members WHERE NOT EXISTS (SELECT 1 FROM items WHERE id = member)",
+    ),
+    (
+        "The item belongs to an archive that is not there",
+        "SELECT DISTINCT member FROM members WHERE NOT EXISTS (SELECT 1 FROM items WHERE id = archive)",
+    ),
+];
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Membership {
     pub archive: Checksum,

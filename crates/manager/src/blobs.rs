@@ -30,6 +30,8 @@ const MAX_ATTEMPTS: usize = 20;
 pub struct Blobs {
     pub store: Store,
     pub catalog: Arc<dyn Catalog>,
+    /// The blob that says whose a shared store is. No item names it.
+    pub seal: Option<Key>,
 }
 
 /// A file that is ready to become a blob.
@@ -104,7 +106,10 @@ impl Blobs {
 
     /// Frees the blob unless an item or a job names it. Returns whether it did.
     pub fn release(&self, key: &Key) -> Result<bool> {
-        self.catalog.release_blob(key, &|| self.store.backend().remove(key, &Cancel::default()).map(drop))
+        if self.seal.as_ref() == Some(key) {
+            return Ok(false);
+        }
+        self.catalog.release_blob(key, &|cancel| self.store.backend().remove(key, cancel).map(drop))
     }
 
     /// For a blob that `trace` has noted. The call has had its effect, so a failure is no error of it.

@@ -9,19 +9,15 @@ use parking_lot::{Mutex, RwLock};
 use crate::blobs::Blobs;
 use crate::incoming::Incoming;
 use crate::model::Model;
+use crate::place::{Opened, Place};
 use crate::reader::Reader;
 use crate::types::Types;
-use semiont_catalog::sqlite::Sqlite;
 use semiont_catalog::{Blob, Catalog, Item, JobReport, LabelChange, MODEL_MISMATCH, Removal, StoredChunk};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INVALID_VALUE, IoContext, NOT_FOUND, Result};
 use semiont_disk::names::is_hex;
-use semiont_disk::publish::{Durability, Folder, create_folders};
 use semiont_store::checksum::Checksum;
-use semiont_store::filesystem::Filesystem;
-use semiont_store::{Store, reader};
-
-const CATALOG: &str = "catalog.sqlite";
+use semiont_store::reader;
 
 pub struct Manager {
     pub catalog: Arc<dyn Catalog>,
@@ -32,30 +28,14 @@ pub struct Manager {
     pub(crate) model: RwLock<Model>,
     /// Held from a change of the catalog's model until `model` has followed it.
     pub(crate) model_change: Mutex<()>,
-    catalog_file: PathBuf,
+    catalog_file: Option<PathBuf>,
 }
 
 impl Manager {
-    /// `folder` is absolute, and is made if it is missing.
-    pub fn open(folder: &Path, model: Model, reader: Arc<Reader>) -> Result<Self> {
-        let (catalog_file, store_root) = (folder.join(CATALOG), folder.join("representations"));
-        // A new catalog would name none of that content, and could free it.
-        let has_content = store_root.read_dir().is_ok_and(|mut names| names.next().is_some());
-        if has_content && !catalog_file.metadata().is_ok_and(|file| file.len() > 0) {
-            let message = format!(
-                "'{}' holds a content store but no {CATALOG}. Restore the catalog, or name another folder",
-                folder.display()
-            );
-            return Err(Error::new("ERR_NOT_A_LIBRARY", message).with("path", folder.to_string_lossy()));
-        }
-        create_folders(folder)?;
-        let catalog: Arc<dyn Catalog> = Arc::new(Sqlite::open(&catalog_file)?);
-        Folder::open_unlocked(folder, Durability::Full)?.flush()?;
+    pub fn open(place: Place, model: Model, reader: Arc<Reader>) -> Result<Self> {
+        let Opened { blobs, incoming, catalog_file } = place.open()?;
+        let catalog = Arc::clone(&blobs.catalog);
         model.record().map_or(Ok(()), |record| catalog.models()?.admit(&record))?;
-
-        let store = Store::new(Filesystem::new(&store_root, Durability::Full), true);
-        let blobs = Blobs { store, catalog: Arc::clone(&catalog) };
-        let incoming = Incoming(folder.join("incoming"));
         incoming.sweep(|checksum| blobs.sweep(checksum));
         Ok(Self {
             catalog,
@@ -138,7 +118,7 @@ impl Manager {
     pub(crate) fn refuse_own_catalog(&self, path: &Path) -> Result<()> {
         let real = |path: &Path| path.canonicalize().ok().map(|path| path.to_string_lossy().into_owned());
         let ending = real(path)
-            .zip(real(&self.catalog_file))
+            .zip(self.catalog_file.as_deref().and_then(real))
             .and_then(|(path, own)| Some(path.strip_prefix(&own)?.to_owned()));
         if matches!(ending.as_deref(), Some("" | "-wal" | "-shm")) {
             return Err(Error::new(

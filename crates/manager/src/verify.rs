@@ -44,7 +44,7 @@ impl Manager {
 
     /// Returns the blobs that items name.
     fn check_blobs(&self, report: &mut VerifyReport, job: &Job) -> Result<HashSet<Key>> {
-        let (mut named, mut after) = (HashSet::new(), None);
+        let (mut named, mut after) = (HashSet::from_iter(self.blobs.seal.clone()), None);
         loop {
             let items = self.catalog.list(&Filters::default(), after, PAGE)?;
             let Some(last) = items.last() else { return Ok(named) };
@@ -109,7 +109,7 @@ impl Manager {
             let is_orphan = match found? {
                 Found::Content(entry) if named.contains(&entry.key) => false,
                 Found::Content(entry) if removes => self.blobs.release(&entry.key)?,
-                Found::Content(entry) => self.catalog.release_blob(&entry.key, &|| Ok(()))?,
+                Found::Content(entry) => self.catalog.release_blob(&entry.key, &|_| Ok(()))?,
                 // It may be the blob that an ingest is writing, which would have to start over each time.
                 Found::Temporary { .. } if self.incoming.is_busy() => false,
                 Found::Temporary { path, .. } => {

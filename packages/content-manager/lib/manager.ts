@@ -12,9 +12,10 @@ import { ingest, ingestFile, withContent } from './ingest.js';
 import { insides } from './inside.js';
 import * as labels from './labels.js';
 import { pages } from './listing.js';
-import { embedding, folder, loadModel } from './model.js';
+import { embedding, loadModel } from './model.js';
 import { ask, type NativeLibrary, native } from './native.js';
 import type { Library } from './pipeline.js';
+import { PLACE_OPTIONS, placeOf } from './place.js';
 import { Processors } from './processors.js';
 import { reindex } from './reindex.js';
 import { search } from './search.js';
@@ -39,11 +40,10 @@ export class ContentManager implements api.ContentManager {
 
   static async open(options: api.OpenOptions): Promise<ContentManager> {
     const {
-      path,
       embedding: choice = {},
       ...given
     } = check.fields('options', options, {
-      path: folder,
+      ...PLACE_OPTIONS,
       embedding,
       limits,
       jobs: jobOptions,
@@ -51,11 +51,11 @@ export class ContentManager implements api.ContentManager {
       onDownload: check.callbackOf<api.DownloadProgress>(),
       signal: check.signal,
     });
-    if (path === undefined) throw wrongType('path', "the library's folder", path);
+    const place = placeOf(given);
     const model = await loadModel(choice, given.onDownload, given.signal);
     const reader = newReader(given.limits);
     try {
-      const opened = await call(() => native.openLibrary(path, model, reader));
+      const opened = await call(() => native.openLibrary(place, model, reader));
       const library: Library = {
         native: opened,
         processors: new Processors(),

@@ -8,6 +8,7 @@ use parking_lot::{Mutex, MutexGuard};
 use rusqlite::{Connection, ErrorCode, OpenFlags, Transaction, TransactionBehavior};
 
 use super::failure::{Attempt, damaged};
+use crate::contract::TOO_NEW;
 use semiont_disk::error::{Error, Result};
 
 /// Each takes a catalog from the version of its index to the next.
@@ -163,7 +164,7 @@ fn version_of(db: &Connection, path: &Path) -> Attempt<usize> {
              Upgrade semiont-content-manager",
             path.display()
         );
-        return Err(Error::new("ERR_CATALOG_TOO_NEW", message).with("path", path.to_string_lossy()).into());
+        return Err(Error::new(TOO_NEW, message).with("path", path.to_string_lossy()).into());
     }
     Ok(version)
 }

@@ -4,9 +4,8 @@ use std::path::Path;
 
 use rusqlite::{ErrorCode, ffi};
 
+use crate::contract::DAMAGED;
 use semiont_disk::error::{Error, INTERNAL};
-
-pub const DAMAGED: &str = "ERR_CATALOG_DAMAGED";
 
 /// Lets `?` pass on both kinds, until the catalog's path can be added.
 pub enum Failure {

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use rusqlite::{Connection, Row};
 
-use super::failure::{Attempt, DAMAGED};
+use super::failure::Attempt;
 use super::{jobs, spaces};
-use crate::contract::{Flaw, Stats};
+use crate::contract::{DAMAGED, Flaw, Stats};
+use crate::membership;
 use semiont_store::checksum::Checksum;
 
 /// What is wrong, and the query that finds it, with the item's id if there is an item.
@@ -44,18 +45,6 @@ const CHECKS: &[(&str, &str)] = &[
         "SELECT NULL FROM (SELECT item FROM labels UNION SELECT item FROM places EXCEPT SELECT row FROM items) \
          LIMIT 1",
     ),
-    (
-        "The item was not ingested alone, and no archive holds it",
-        "SELECT id FROM items WHERE NOT is_alone AND id NOT IN (SELECT member FROM members)",
-    ),
-    (
-        "The archive names a member that is not there",
-        "SELECT DISTINCT archive FROM members WHERE member NOT IN (SELECT id FROM items)",
-    ),
-    (
-        "The item belongs to an archive that is not there",
-        "SELECT DISTINCT member FROM members WHERE archive NOT IN (SELECT id FROM items)",
-    ),
 ];
 
 pub fn check(db: &Connection) -> Attempt<Vec<Flaw>> {
@@ -66,7 +55,7 @@ pub fn check(db: &Connection) -> Attempt<Vec<Flaw>> {
     lines("SELECT NULL FROM words LIMIT 1")?;
     let broken_pages = lines("PRAGMA integrity_check")?.into_iter().flatten().filter(|line| line != "ok");
     let mut flaws: Vec<_> = broken_pages.map(|message| Flaw { id: None, code: DAMAGED, message }).collect();
-    for (message, sql) in CHECKS {
+    for (message, sql) in CHECKS.iter().chain(&membership::CHECKS) {
         let ids = lines(sql)?.into_iter().map(|id| id.as_deref().and_then(Checksum::parse));
         flaws.extend(ids.map(|id| Flaw { id, code: DAMAGED, message: (*message).to_owned() }));
     }

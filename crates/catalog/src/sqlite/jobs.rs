@@ -36,13 +36,8 @@ fn job_of(row: &Row<'_>) -> Attempt<OpenJob> {
 }
 
 fn report_of(row: &Row<'_>) -> Attempt<JobReport> {
-    let status = match row.get::<_, String>("status")?.as_str() {
-        "queued" => JobStatus::Queued,
-        "running" => JobStatus::Running,
-        "done" => JobStatus::Done,
-        "failed" => JobStatus::Failed,
-        _ => return Err(damaged("a job has an unknown status")),
-    };
+    let status = JobStatus::parse(&row.get::<_, String>("status")?);
+    let status = status.ok_or_else(|| damaged("a job has an unknown status"))?;
     Ok(JobReport {
         status,
         attempts: row.get("attempts")?,

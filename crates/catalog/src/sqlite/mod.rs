@@ -25,7 +25,7 @@ use parking_lot::RwLock;
 use rusqlite::Connection;
 use serde_json::{Map, Value};
 
-use crate::contract::{BlobCheck, Catalog, Flaw, Insertion, Stats};
+use crate::contract::{BlobCheck, BlobRelease, Catalog, DAMAGED, Flaw, Insertion, Stats};
 use crate::filters::Filters;
 use crate::item::{Blob, Contents, Item, StoredChunk};
 use crate::labels::Labels;
@@ -35,6 +35,7 @@ use crate::search::{Hit, Query};
 use crate::space::{Model, Models, Space, Vectors};
 use crate::words;
 use connections::Connections;
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::Result;
 use semiont_store::checksum::Checksum;
 use semiont_store::layout::Key;
@@ -128,7 +129,7 @@ impl Catalog for Sqlite {
         self.connections.write(|db| members::remove(db, Some(removal)))
     }
 
-    fn release_blob(&self, key: &Key, free: &dyn Fn() -> Result<()>) -> Result<bool> {
+    fn release_blob(&self, key: &Key, free: BlobRelease<'_>) -> Result<bool> {
         let is_named = |db: &Connection| Ok(items::names_blob(db, key)? || jobs::name_blob(db, key)?);
         if self.connections.read(is_named)? {
             return Ok(false);
@@ -143,7 +144,7 @@ impl Catalog for Sqlite {
             if is_named(db)? {
                 return Ok(false);
             }
-            free()?;
+            free(&Cancel::default())?;
             Ok(true)
         })
     }
@@ -223,7 +224,7 @@ impl Catalog for Sqlite {
 
     fn check(&self) -> Result<Vec<Flaw>> {
         match self.connections.read(inspection::check) {
-            Err(error) if error.code == failure::DAMAGED => {
+            Err(error) if error.code == DAMAGED => {
                 Ok(vec![Flaw { id: None, code: error.code, message: error.message }])
             }
             outcome => outcome,

@@ -13,14 +13,14 @@ import { describeParts } from './parts.mjs';
 import { describeSearch } from './search.mjs';
 
 /** `newPlace` gives the options of `open` that name a new, empty library. */
-export function describeCatalog(name, newPlace) {
+export function describeCatalog(name, newPlace, isSkipped = false) {
   /** `open` gives another manager of the same library. */
   async function setUp() {
     const [place, service] = [await newPlace(), await startService()];
     const open = (options) => openLibrary({ ...place, embedding: service.model(), ...options });
     return { manager: await open(), open, place, service };
   }
-  describe(name, () => {
+  describe.skipIf(isSkipped)(name, () => {
     for (const part of [
       describeItems,
       describeSearch,

@@ -9,7 +9,7 @@ export async function openLibrary(options = {}) {
   const manager = await ContentManager.open({
     embedding: false,
     ...options,
-    path: options.path ?? temporaryFolder(),
+    path: options.path ?? (options.catalog ? undefined : temporaryFolder()),
   });
   onTestFinished(() => manager.close());
   return manager;

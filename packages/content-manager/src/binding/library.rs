@@ -1,6 +1,5 @@
 //! An open library.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use napi::Env;
@@ -10,6 +9,7 @@ use napi_derive::napi;
 use super::blob::NativeBlob;
 use super::control::Control;
 use super::model::NativeModel;
+use super::place::NativePlace;
 use super::reader::NativeReader;
 use super::{closed, lanes, parse};
 use semiont_bridge::call::{self, Json, Promised, json};
@@ -28,13 +28,13 @@ pub struct NativeLibrary {
 #[napi]
 pub fn open_library<'env>(
     env: &'env Env,
-    folder: String,
+    place: &NativePlace,
     model: &NativeModel,
     reader: &NativeReader,
 ) -> Promised<'env, NativeLibrary> {
-    let (model, reader) = (model.model.clone(), reader.reader.clone());
+    let (place, model, reader) = (place.place.clone(), model.model.clone(), reader.reader.clone());
     call::spawn(env, &lanes::JOBS, move || {
-        let manager = Manager::open(Path::new(&folder), model, reader.ok_or_else(closed)?)?;
+        let manager = Manager::open(place, model, reader.ok_or_else(closed)?)?;
         Ok(NativeLibrary { manager: Some(Arc::new(manager)) })
     })
 }

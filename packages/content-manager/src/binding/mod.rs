@@ -10,7 +10,10 @@ pub mod library;
 pub mod members;
 pub mod marks;
 pub mod model;
+pub mod place;
 pub mod reader;
+#[path = "../../../../common/binding/s3_config.rs"]
+pub mod s3_config;
 
 use napi_derive::napi;
 use serde::de::DeserializeOwned;
