@@ -34,7 +34,7 @@ fn read(source: &mut Source, output: &mut Output) -> Outcome {
     }
     tables::write(output, |tables| {
         let file: Box<dyn FileReader> = guarded(|| match source.input {
-            Input::File(path) => {
+            Input::File(path) | Input::Archive(path, _) => {
                 Ok(Box::new(SerializedFileReader::new(File::open(path)?).map_err(Warning::damaged)?) as _)
             }
             Input::Bytes(bytes) => Ok(Box::new(
