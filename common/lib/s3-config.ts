@@ -17,7 +17,15 @@ interface S3ProviderConfig extends Partial<Record<Setting, unknown>> {
   credentials?: S3Credentials | S3CredentialsProvider | 'instance' | undefined;
 }
 
-type Setting = 'bucket' | 'prefix' | 'endpoint' | 'region' | 'allowHttp' | 'forcePathStyle' | 'idleTimeoutMs' | 'maxRetries';
+type Setting =
+  | 'bucket'
+  | 'prefix'
+  | 'endpoint'
+  | 'region'
+  | 'allowHttp'
+  | 'forcePathStyle'
+  | 'idleTimeoutMs'
+  | 'maxRetries';
 
 interface KeyRequest {
   resolve(issued: string): void;

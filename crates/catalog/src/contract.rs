@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::path::Path;
 
 use serde::Serialize;
 use serde_json::{Map, Value};
@@ -82,6 +83,9 @@ pub trait Catalog: Queue + Send + Sync {
 
     /// Those of these chunks that exist, in the order given, each with its links.
     fn linked_chunks(&self, id: Checksum, seqs: &[u32]) -> Result<Vec<(StoredChunk, Links)>>;
+
+    /// The item with what `insert` would take for it. `folder` takes what memory should not.
+    fn export(&self, id: Checksum, folder: &Path) -> Result<Option<(Item, Contents)>>;
 
     fn search(&self, query: &Query<'_>) -> Result<Vec<Hit>>;
 

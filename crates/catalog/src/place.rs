@@ -48,6 +48,12 @@ impl BoundingBox {
         }
     }
 
+    /// The box that has these `parts`, in any order.
+    pub(crate) fn of_parts(parts: Vec<[f64; 4]>) -> Option<Self> {
+        let join = |a: [f64; 4], b: [f64; 4]| [a[0].max(b[0]), a[1], a[2].min(b[2]), a[3]];
+        parts.into_iter().reduce(join).map(Self)
+    }
+
     /// As a filter: a place passes if one of its `parts` touches one of these. The date line has two
     /// longitudes, and a box that ends on it touches what lies at either.
     pub(crate) fn reach(self) -> Vec<[f64; 4]> {

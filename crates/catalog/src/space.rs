@@ -73,6 +73,14 @@ pub enum Space {
 }
 
 impl Space {
+    /// From a row of `spaces`, where only a model has an identity.
+    pub(crate) fn stored(name: String, identity: Option<String>) -> Self {
+        match identity {
+            Some(identity) => Self::Model(Model { name, identity }),
+            None => Self::Named(name),
+        }
+    }
+
     pub(crate) fn require_dimension(&self, expected: usize, actual: usize) -> Result<()> {
         let (code, owner) = match self {
             _ if expected == actual => return Ok(()),
@@ -103,6 +111,11 @@ impl Vector {
             values.iter_mut().for_each(|value| *value = (f64::from(*value) / length) as f32);
         }
         Ok(Self(values))
+    }
+
+    /// Scaling it again could change its last digits.
+    pub(crate) fn stored(values: Vec<f32>) -> Self {
+        Self(values)
     }
 
     pub fn values(&self) -> &[f32] {

@@ -8,6 +8,12 @@ use serde::Deserialize;
 #[derive(Default, Deserialize)]
 pub struct Environment(HashMap<String, String>);
 
+impl From<HashMap<String, String>> for Environment {
+    fn from(variables: HashMap<String, String>) -> Self {
+        Self(variables)
+    }
+}
+
 impl Environment {
     /// An empty variable counts as unset.
     pub(crate) fn get(&self, name: &str) -> Option<&str> {
@@ -19,7 +25,7 @@ impl Environment {
         self.get(&name.to_ascii_lowercase()).or_else(|| self.get(name))
     }
 
-    pub(crate) fn cache_folder(&self) -> PathBuf {
+    pub fn cache_folder(&self) -> PathBuf {
         let path = |name| self.get(name).map(PathBuf::from);
         let home = || path("HOME").or_else(std::env::home_dir);
         let of_system = || match std::env::consts::OS {

@@ -46,6 +46,16 @@ impl Packed {
         Self::noted(content.to_owned(), item.id, &item.media_type, item.byte_size, trace)
     }
 
+    /// A blob of another store, verified and as it is there.
+    pub fn fetched(store: &Store, blob: &Blob, trace: &Trace, cancel: &Cancel) -> Result<Self> {
+        let (Key { checksum, media_type }, path) = (&blob.key, trace.file("fetched"));
+        let reader = store.open(&checksum.to_string(), media_type.as_str(), WHOLE, cancel)?;
+        let mut file = File::create(&path).during("open", &path)?;
+        reader.for_each_piece(|piece| file.write_all(piece).during("write", &path))?;
+        trace.note(*checksum)?;
+        Ok(Self { blob: blob.clone(), file: path })
+    }
+
     fn noted(
         file: PathBuf,
         checksum: Checksum,

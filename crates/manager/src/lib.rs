@@ -4,6 +4,7 @@
 
 mod blobs;
 mod config;
+mod copy;
 mod decompress;
 mod described;
 mod incoming;
@@ -20,6 +21,7 @@ mod types;
 mod verify;
 
 pub use config::Config;
+pub use copy::CopyReport;
 pub use described::Described;
 pub use jobs::{HeldJob, JobOutcome, JobRules};
 pub use manager::Manager;

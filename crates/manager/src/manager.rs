@@ -14,7 +14,7 @@ use crate::reader::Reader;
 use crate::types::Types;
 use semiont_catalog::{Blob, Catalog, Item, JobReport, LabelChange, MODEL_MISMATCH, Removal, StoredChunk};
 use semiont_disk::cancel::Cancel;
-use semiont_disk::error::{Error, INVALID_VALUE, IoContext, NOT_FOUND, Result};
+use semiont_disk::error::{Error, INVALID_VALUE, NOT_FOUND, Result};
 use semiont_disk::names::is_hex;
 use semiont_store::checksum::Checksum;
 use semiont_store::reader;
@@ -51,8 +51,7 @@ impl Manager {
 
     /// Whether `folder` has a catalog, so that `open` would not start a new library.
     pub fn is_in(folder: &Path) -> Result<bool> {
-        let file = folder.join(CATALOG);
-        Ok(folder.is_dir() && file.try_exists().during("stat", &file)?)
+        Place::has_catalog(folder)
     }
 
     /// Text that is no checksum names no item.

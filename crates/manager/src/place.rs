@@ -48,6 +48,11 @@ impl Place {
         Store::new(Filesystem::new(&folder.join(STORE), Durability::Full), true)
     }
 
+    pub(crate) fn has_catalog(folder: &Path) -> Result<bool> {
+        let file = folder.join(CATALOG);
+        Ok(folder.is_dir() && file.try_exists().during("stat", &file)?)
+    }
+
     /// Makes what is missing.
     pub(crate) fn open(self) -> Result<Opened> {
         match self {

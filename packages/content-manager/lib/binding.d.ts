@@ -38,6 +38,13 @@ export declare class Control {
   download(): Json<DownloadProgress>
 }
 
+/** A store's wish for credentials from the caller's function. The first answer counts. */
+export declare class KeyRequest {
+  /** `issued` is JSON. */
+  resolve(issued: string): void
+  reject(reason: string): void
+}
+
 /** Holds no descriptor between calls, so it needs no closing. */
 export declare class NativeBlob {
   /** The next piece, and whether it is the last. */
@@ -132,6 +139,8 @@ export declare class NativeModel {
   release(): void
 }
 
+export declare class NativePlace {}
+
 export declare class NativeReader {
   /** `script` calls `serveAsChild`. Nothing is started yet. */
   constructor(node: string, script: string, limits: string)
@@ -141,19 +150,30 @@ export declare class NativeReader {
   release(): void
 }
 
+export declare class NativeStore {}
+
 export declare function claimJob(library: NativeLibrary, rules: string): Promised<NativeJob | undefined | null>
 
 export declare function findMarks(query: string, texts: Array<string>): Promised<Json<Array<Array<Mark>>>>
 
+export declare function folderPlace(folder: string): NativePlace
+
+export declare function folderStore(folder: string): NativeStore
+
 /** A `choice` of `null` gives the lack of a model. */
 export declare function loadModel(choice: string, variables: string, control: Control): Promised<NativeModel>
 
-export declare function openLibrary(folder: string, model: NativeModel, reader: NativeReader): Promised<NativeLibrary>
+export declare function openLibrary(place: NativePlace, model: NativeModel, reader: NativeReader): Promised<NativeLibrary>
 
 /** Gives the exit status. `answer` must not throw. */
 export declare function runCommand(args: Array<string>, answer: (request: CommandRequest) => void): Promised<number>
 
+export declare function s3Store(config: string, variables: string, askForKeys?: ((arg: KeyRequest) => void) | undefined | null): NativeStore
+
 /** Takes over the process, which has to be one of a pool's children. */
 export declare function serveAsChild(): void
+
+/** `variables` is JSON. */
+export declare function sharedPlace(url: string, variables: string, store: NativeStore, scratch: string): NativePlace
 
 export declare function version(): string

@@ -15,8 +15,10 @@ const { signal } = stopping;
 setMaxListeners(0, signal);
 
 let manager: ContentManager;
+/** Those that were open when another was opened, as for a copy. */
+const earlier: ContentManager[] = [];
 let server: Server | undefined;
-/** Only a server's log is shown. The other verbs sum up for themselves. */
+/** Only a server's or a worker's log is shown. The other verbs sum up for themselves. */
 let log: ((line: object) => void) | undefined;
 
 const logger: Logger = {
@@ -32,7 +34,9 @@ function reporterOf(request: CommandRequest): (progress: object) => void {
 
 const calls = {
   async open(options: OpenOptions, request: CommandRequest) {
-    manager = await ContentManager.open({ ...options, signal, logger, onDownload: reporterOf(request) });
+    const opened = await ContentManager.open({ ...options, signal, logger, onDownload: reporterOf(request) });
+    earlier.push(manager);
+    manager = opened;
     request.lend(insideOf('manager', manager).library.native);
   },
 
@@ -57,11 +61,19 @@ const calls = {
     if (!signal.aborted) await once(signal, 'abort');
   },
 
+  /** It reports the log of its jobs, until the command is stopped. */
+  async work(_: object, request: CommandRequest) {
+    log = reporterOf(request);
+    if (!signal.aborted) await once(signal, 'abort');
+  },
+
   abort: () => stopping.abort(),
 
   async close() {
     await server?.close();
-    await manager.close();
+    const closing = manager;
+    manager = earlier.pop() ?? closing;
+    await closing.close();
   },
 };
 

@@ -39,10 +39,7 @@ export class ContentManager implements api.ContentManager {
   }
 
   static async open(options: api.OpenOptions): Promise<ContentManager> {
-    const {
-      embedding: choice = {},
-      ...given
-    } = check.fields('options', options, {
+    const { embedding: choice = {}, ...given } = check.fields('options', options, {
       ...PLACE_OPTIONS,
       embedding,
       limits,

@@ -39,9 +39,19 @@ export const PLACE_OPTIONS = {
 
 /** The store's `verifyOnRead` passes too, so that one config serves both. Reads are always verified. */
 const S3_FIELDS =
-  'bucket prefix endpoint region credentials forcePathStyle allowHttp idleTimeoutMs maxRetries verifyOnRead'.split(' ');
+  'bucket prefix endpoint region credentials forcePathStyle allowHttp idleTimeoutMs maxRetries verifyOnRead'.split(
+    ' ',
+  );
 
-export function placeOf({ path, catalog, store }: { path?: string; catalog?: string; store?: NativeStore }): NativePlace {
+export function placeOf({
+  path,
+  catalog,
+  store,
+}: {
+  path?: string;
+  catalog?: string;
+  store?: NativeStore;
+}): NativePlace {
   if (catalog === undefined && store === undefined) {
     if (path === undefined) throw wrongType('path', "the library's folder", path);
     return native.folderPlace(path);

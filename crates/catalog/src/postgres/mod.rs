@@ -8,6 +8,7 @@ mod columns;
 mod conditions;
 mod connection;
 mod contents;
+mod export;
 mod failure;
 mod inspection;
 mod items;
@@ -24,6 +25,7 @@ mod transactions;
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::path::Path;
 
 use serde_json::{Map, Value};
 
@@ -183,6 +185,10 @@ impl Catalog for Postgres {
 
     fn linked_chunks(&self, id: Checksum, seqs: &[u32]) -> Result<Vec<(StoredChunk, Links)>> {
         self.transactions.read(|db| chunks::linked(db, id, seqs))
+    }
+
+    fn export(&self, id: Checksum, folder: &Path) -> Result<Option<(Item, Contents)>> {
+        self.transactions.read(|db| export::export(db, id, folder))
     }
 
     fn search(&self, query: &Query<'_>) -> Result<Vec<Hit>> {

@@ -9,6 +9,7 @@ mod chunks;
 mod conditions;
 mod connections;
 mod counters;
+mod export;
 mod failure;
 mod inspection;
 mod items;
@@ -163,6 +164,10 @@ impl Catalog for Sqlite {
 
     fn linked_chunks(&self, id: Checksum, seqs: &[u32]) -> Result<Vec<(StoredChunk, Links)>> {
         self.connections.read(|db| chunks::linked(db, id, seqs))
+    }
+
+    fn export(&self, id: Checksum, folder: &Path) -> Result<Option<(Item, Contents)>> {
+        self.connections.read(|db| export::export(db, id, folder))
     }
 
     fn search(&self, query: &Query<'_>) -> Result<Vec<Hit>> {

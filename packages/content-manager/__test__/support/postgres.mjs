@@ -66,7 +66,14 @@ class PostgresServer {
     this.port = port;
     process.on('exit', this.#removeAtExit);
     if (AS_USER.uid) fs.chownSync(this.folder, AS_USER.uid, AS_USER.gid);
-    const login = ['--username', USER, '--pwfile', this.file('password', PASSWORD), '--auth', 'scram-sha-256'];
+    const login = [
+      '--username',
+      USER,
+      '--pwfile',
+      this.file('password', PASSWORD),
+      '--auth',
+      'scram-sha-256',
+    ];
     const quick = ['--no-sync', '--no-locale', '--encoding', 'UTF8'];
     run(join(INSTALLED, 'bin/initdb'), [...login, ...quick, 'data'], { cwd: this.folder, ...AS_USER });
   }
@@ -96,8 +103,17 @@ class PostgresServer {
 
   /** Starts the server, after `crash` with the data that it had, and waits until it answers. */
   async start(settings = {}) {
-    const all = { listen_addresses: '127.0.0.1', port: this.port, unix_socket_directories: this.folder, ...settings };
-    const args = ['-D', 'data', ...Object.entries(all).flatMap(([name, value]) => ['-c', `${name}=${value}`])];
+    const all = {
+      listen_addresses: '127.0.0.1',
+      port: this.port,
+      unix_socket_directories: this.folder,
+      ...settings,
+    };
+    const args = [
+      '-D',
+      'data',
+      ...Object.entries(all).flatMap(([name, value]) => ['-c', `${name}=${value}`]),
+    ];
     const log = fs.openSync(join(this.folder, 'log'), 'a');
     const options = { cwd: this.folder, env: { LC_ALL: 'C' }, ...AS_USER };
     const server = spawn(join(INSTALLED, 'bin/postgres'), args, { ...options, stdio: ['ignore', log, log] });

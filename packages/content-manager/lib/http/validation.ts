@@ -29,7 +29,9 @@ function describeUnknownKey(issue: z.core.$ZodRawIssue): string | undefined {
 function fromText(name: string, { type, items }: JsonSchema, text: string): unknown {
   if (type === 'object') return parseJson(name, text);
   if (type === 'array')
-    return jsonStrings(text) ?? text.split(',').map((part) => fromText(name, items as JsonSchema, part.trim()));
+    return (
+      jsonStrings(text) ?? text.split(',').map((part) => fromText(name, items as JsonSchema, part.trim()))
+    );
   if (type === 'boolean') return /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : text;
   const isNumber = (type === 'integer' || type === 'number') && /^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(text);
   return isNumber ? Number(text) : text;

@@ -16,7 +16,11 @@ pub struct Mark {
 }
 
 #[napi]
-pub fn find_marks<'env>(env: &'env Env, query: String, texts: Vec<String>) -> Promised<'env, Json<Vec<Vec<Mark>>>> {
+pub fn find_marks<'env>(
+    env: &'env Env,
+    query: String,
+    texts: Vec<String>,
+) -> Promised<'env, Json<Vec<Vec<Mark>>>> {
     call::spawn(env, &lanes::SEARCH, move || {
         call::json(&texts.iter().map(|text| marks_in(text, &query)).collect::<Vec<_>>())
     })

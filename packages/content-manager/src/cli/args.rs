@@ -4,7 +4,7 @@ use std::env;
 
 use clap::{Parser, Subcommand};
 
-use super::commands::{get, ingest, ls, reindex, rm, search, serve, show, stats, verify};
+use super::commands::{copy, get, ingest, ls, reindex, rm, search, serve, show, stats, verify, work};
 
 const FOOTER: &str = "\
 Examples:
@@ -13,7 +13,7 @@ Examples:
   semiont-content-manager get library 3f2d -o copy.pdf   Fetch a file by its id's start
   semiont-content-manager serve library                  Search it in a browser
 
-LIBRARY is a folder. Only ingest and serve start a new one.
+LIBRARY is a folder, or a postgres:// URL for many machines. ingest and serve start a new one.
 
 Exit status: 0 if all is sound, 1 if problems were found or something failed, 2 for wrong use.";
 
@@ -51,6 +51,10 @@ pub enum Command {
     Reindex(reindex::Args),
     /// Serve the web page and the HTTP API
     Serve(serve::Args),
+    /// Run the library's queued jobs
+    Work(work::Args),
+    /// Copy a library into another, without embedding again
+    Copy(copy::Args),
 }
 
 /// A flag's value, or else the variable's. An empty variable counts as unset.

@@ -9,7 +9,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use serde::{Deserialize, Serialize};
 
 use semiont_disk::error::{Error, INTERNAL, Result};
-use semiont_disk::publish::{Durability, Folder};
+use semiont_disk::publish::{Durability, Folder, create_folders};
 use semiont_disk::times::rounding_of;
 
 const FILE: &str = "ingested.json";
@@ -74,6 +74,7 @@ impl Ledger {
 
     pub fn write(&self, library: &Path) -> Result<()> {
         let json = serde_json::to_vec(self).map_err(|cause| Error::new(INTERNAL, cause.to_string()))?;
+        create_folders(library)?;
         let (folder, target) = (Folder::open(library, Durability::Full)?, library.join(FILE));
         let mut file = folder.temp_file(&target)?;
         file.write(&json)?;

@@ -5,12 +5,16 @@ use std::fs;
 use std::ops::Deref;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
 
 use serde_json::{Value, json};
 
 use super::embedding::{self, Embedding};
 use super::host::Host;
+use super::shared;
 use semiont_catalog::{Filters, Item};
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTERNAL, IfPresent, IoContext, NOT_FOUND, Result};
 use semiont_disk::parallel;
 use semiont_manager::Manager;
@@ -19,34 +23,52 @@ use semiont_terminal::console::Console;
 use semiont_terminal::prefix::Prefix;
 use semiont_terminal::wrong_use;
 
-const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
+pub const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
 const PAGE: usize = 256;
+const QUEUE_POLL: Duration = Duration::from_millis(100);
 
 #[derive(clap::Args)]
 pub struct Location {
-    /// The library's folder
+    /// The library's folder, or the postgres:// URL of its catalog
     #[arg(value_name = "LIBRARY")]
     library: PathBuf,
+    /// Where a postgres:// library keeps its files: s3://bucket/prefix or a folder. It is needed once
+    #[arg(long, display_order = 99)]
+    pub store: Option<String>,
 }
 
 /// Whether the command stays long enough to work on the library's queue.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Jobs {
     Leave,
-    Run,
+    /// So many at once, or the default.
+    Run(Option<u8>),
 }
 
-/// The host has one open at a time. Dropping it closes it.
+/// The host works on the one that was opened last. Dropping it closes it.
 pub struct Library<'a> {
+    /// Its own, or for a shared library one in this machine's cache, which may not exist.
     pub folder: PathBuf,
     host: &'a Host,
     manager: Arc<Manager>,
 }
 
 impl Location {
+    pub fn new(library: &Path, store: Option<String>) -> Self {
+        Self { library: library.to_owned(), store }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.url().is_some()
+    }
+
     /// Without a model. It never starts a library.
     pub fn open<'a>(&self, host: &'a Host, console: &Console) -> Result<Library<'a>> {
-        if !Manager::is_in(&self.folder()?)? {
+        let is_there = match self.url() {
+            Some(url) => shared::find(url)?.is_some(),
+            None => Manager::is_in(&self.folder()?)?,
+        };
+        if !is_there {
             return Err(self.refusal("There is no library at", "'ingest' starts one"));
         }
         self.open_as(host, &json!(false), Jobs::Leave, console)
@@ -54,6 +76,9 @@ impl Location {
 
     /// Without a model. It gives nothing where a library may be started.
     pub fn open_if_there<'a>(&self, host: &'a Host, console: &Console) -> Result<Option<Library<'a>>> {
+        if let Some(url) = self.url() {
+            return shared::find(url)?.map(|_| self.open(host, console)).transpose();
+        }
         let folder = self.folder()?;
         // Listed first, since another process may be starting a library here.
         let names = fs::read_dir(&folder).during("scandir", &self.library).if_present()?;
@@ -67,6 +92,12 @@ impl Location {
             return Err(self.refusal("There are other files, and no library, in", advice));
         }
         Ok(None)
+    }
+
+    /// Without a model.
+    pub fn open_or_start<'a>(&self, host: &'a Host, console: &Console) -> Result<Library<'a>> {
+        self.open_if_there(host, console)?
+            .map_or_else(|| self.open_as(host, &json!(false), Jobs::Leave, console), Ok)
     }
 
     /// With the model that the flags name, or else its own. `known` is the library without a model, or
@@ -83,7 +114,7 @@ impl Location {
         drop(known);
         let library = self.open_as(host, &choice, jobs, console)?;
         if is_new && !console.wants_json {
-            console.note(format!("Started a new library in '{}'.", self.library.display()));
+            console.note(format!("Started a new library in {}.", self.shown()));
         }
         embedding::remember(&choice, &library, console);
         Ok(library)
@@ -96,24 +127,46 @@ impl Location {
         jobs: Jobs,
         console: &Console,
     ) -> Result<Library<'a>> {
-        let folder = self.folder()?;
-        let options = json!({
-            "path": embedding::as_text(&folder)?,
+        let mut options = json!({
             "embedding": embedding,
             "limits": { "processes": parallel::cores().clamp(2, 64) },
-            "jobs": if jobs == Jobs::Run { json!({}) } else { json!({ "concurrency": 0 }) },
+            "jobs": match jobs {
+                Jobs::Leave => json!({ "concurrency": 0 }),
+                Jobs::Run(None) => json!({}),
+                Jobs::Run(Some(concurrency)) => json!({ "concurrency": concurrency }),
+            },
         });
-        let mut call = host.start("open", options, &console.cancel);
-        call.show_download(console);
-        call.finish::<()>()?;
-        let manager = call.opened.ok_or_else(|| Error::new(INTERNAL, "No library was opened"))?;
-        Ok(Library { host, folder, manager })
+        let Some(url) = self.url() else {
+            let folder = self.folder()?;
+            options["path"] = embedding::as_text(&folder)?.into();
+            return Library::open(options, folder, host, console);
+        };
+        let store = shared::choose_store(self.store.as_ref(), shared::find(url)?.as_ref())?;
+        (options["catalog"], options["store"]) = (url.into(), store.clone());
+        let mut library = Library::open(options, PathBuf::new(), host, console)?;
+        let catalog =
+            shared::find(url)?.ok_or_else(|| self.refusal("There is no library at", "It was dropped"))?;
+        library.folder = shared::local_folder(&catalog)?;
+        // A user who may only read must still be able to search.
+        let _ = shared::remember_store(&catalog, &store);
+        Ok(library)
+    }
+
+    fn url(&self) -> Option<&str> {
+        self.library.to_str().filter(|it| it.starts_with("postgres://") || it.starts_with("postgresql://"))
+    }
+
+    fn shown(&self) -> String {
+        if self.is_shared() { "that database".to_owned() } else { format!("'{}'", self.library.display()) }
     }
 
     fn folder(&self) -> Result<PathBuf> {
         // It is not shown, since it may hold a password.
         if self.library.to_string_lossy().contains("://") {
-            return Err(wrong_use("LIBRARY must be a folder, but is a URL"));
+            return Err(wrong_use("The only URL for LIBRARY starts with postgres://"));
+        }
+        if self.store.is_some() {
+            return Err(wrong_use("--store goes with a postgres:// URL. A folder has its store inside"));
         }
         // Node would take a `..` away before it follows the link in front of it.
         dunce::canonicalize(&self.library)
@@ -122,14 +175,33 @@ impl Location {
     }
 
     fn refusal(&self, finding: &str, advice: &str) -> Error {
-        let shown = self.library.to_string_lossy();
-        Error::new(NOT_A_LIBRARY, format!("{finding} '{shown}'. {advice}")).with("path", shown)
+        let error = Error::new(NOT_A_LIBRARY, format!("{finding} {}. {advice}", self.shown()));
+        if self.is_shared() { error } else { error.with("path", self.library.to_string_lossy()) }
     }
 }
 
-impl Library<'_> {
+impl<'a> Library<'a> {
+    fn open(options: Value, folder: PathBuf, host: &'a Host, console: &Console) -> Result<Self> {
+        let mut call = host.start("open", options, &console.cancel);
+        call.show_download(console);
+        call.finish::<()>()?;
+        let manager = call.opened.ok_or_else(|| Error::new(INTERNAL, "No library was opened"))?;
+        Ok(Self { host, folder, manager })
+    }
+
     pub fn is_in_folder(&self, folder: &Path) -> bool {
-        same_file::is_same_file(&self.folder, folder).unwrap_or(false)
+        self.folder == folder || same_file::is_same_file(&self.folder, folder).unwrap_or(false)
+    }
+
+    /// Cancels `stop` then. A catalog that does not answer may still have jobs.
+    pub fn when_queue_is_empty(&self, stop: Cancel) {
+        let catalog = Arc::clone(&self.catalog);
+        thread::spawn(move || {
+            while stop.check().is_ok() && !catalog.open_jobs("", 1).is_ok_and(|open| open.is_empty()) {
+                thread::sleep(QUEUE_POLL);
+            }
+            stop.cancel();
+        });
     }
 
     /// In the order of their ids, from `after` on and for as long as `goes_on` holds.

@@ -9,6 +9,7 @@ mod labels;
 mod ledger;
 mod library;
 mod passage;
+mod shared;
 mod sources;
 
 use args::Arguments;

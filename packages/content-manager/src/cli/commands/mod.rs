@@ -1,5 +1,6 @@
 //! One module for each command. Each does its work, prints its report and returns the status.
 
+pub mod copy;
 pub mod get;
 pub mod ingest;
 pub mod ls;
@@ -10,6 +11,7 @@ pub mod serve;
 pub mod show;
 pub mod stats;
 pub mod verify;
+pub mod work;
 
 use super::args::Command;
 use super::host::Host;
@@ -29,5 +31,7 @@ pub fn run(command: Command, host: &Host, console: &mut Console) -> Result<Statu
         Command::Verify(args) => verify::run(&args, host, console),
         Command::Reindex(args) => reindex::run(&args, host, console),
         Command::Serve(args) => serve::run(&args, host, console),
+        Command::Work(args) => work::run(&args, host, console),
+        Command::Copy(args) => copy::run(&args, host, console),
     }
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::cli::args::or_variable;
 use crate::cli::embedding::Embedding;
-use crate::cli::host::Host;
+use crate::cli::host::{Call, Host};
 use crate::cli::library::{Jobs, Location};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::Result;
@@ -51,18 +51,10 @@ struct LogLine {
 
 pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
     let known = args.library.open_if_there(host, console)?;
-    let _library = args.library.open_with_model(known, &args.embedding, Jobs::Run, host, console)?;
+    let _library = args.library.open_with_model(known, &args.embedding, Jobs::Run(None), host, console)?;
     let token = or_variable(args.token.as_ref(), TOKEN_VARIABLE);
     let options = json!({ "port": args.port, "host": args.host, "token": token });
-    // Only a signal stops it, and not the leaving of whoever has read its URL.
-    let stop = Cancel::default();
-    console.cancel = stop.clone();
-    let mut call = host.start("serve", options, &stop);
-    interrupt::extend_grace(GRACE);
-    thread::spawn(move || {
-        interrupt::wait();
-        stop.cancel();
-    });
+    let mut call = host.start("serve", options, &until_signal(console));
 
     if let Some(report) = call.progress::<Report>() {
         console.report(&report, |console| console.line(&report.url))?;
@@ -70,8 +62,24 @@ pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
             console.note("Open that address in a browser. Ctrl-C stops the server.");
         }
     }
+    relay_log(&mut call, console);
+    call.finish().map(|()| Status::Sound)
+}
+
+/// From here on only a signal stops the command, and not the leaving of whoever reads its output.
+pub fn until_signal(console: &mut Console) -> Cancel {
+    let stop = Cancel::default();
+    console.cancel = stop.clone();
+    interrupt::extend_grace(GRACE);
+    thread::spawn(move || {
+        interrupt::wait();
+        stop.cancel();
+    });
+    console.cancel.clone()
+}
+
+pub fn relay_log(call: &mut Call<'_>, console: &Console) {
     while let Some(LogLine { level, message, facts }) = call.progress() {
         console.note(format!("{level}: {message} {facts}"));
     }
-    call.finish().map(|()| Status::Sound)
 }

@@ -32,8 +32,10 @@ struct Report {
 pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
     let library = args.library.open(host, console)?;
     let item = library.find(&args.id, console)?;
-    let report =
-        Report { chunks: args.chunks.then(|| library.chunks(&item.id.to_string())).transpose()?, item };
+    let report = Report {
+        chunks: args.chunks.then(|| library.chunks(&item.id.to_string(), 0..u32::MAX)).transpose()?,
+        item,
+    };
     console.report(&report, |console| {
         describe(&report.item, console)?;
         report.chunks.iter().flatten().try_for_each(|chunk| print_chunk(chunk, console))
