@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
 import { parse } from '../../../common/lib/binding-types.js';
-import { call, callNow, codedError, wrongType } from '../../../common/lib/errors.js';
+import { call, callNow, codedError } from '../../../common/lib/errors.js';
 import type * as api from '../index.js';
 import * as check from './arguments.js';
 import { blobStream } from './blob.js';
