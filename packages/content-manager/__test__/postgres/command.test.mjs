@@ -29,6 +29,7 @@ function shared(files) {
   const [catalog, store, { options }] = [postgres.url(), s3.config(), workplace(files)];
   Object.assign(options.env, {
     AWS_ENDPOINT_URL: store.endpoint,
+    AWS_ALLOW_HTTP: 'true',
     AWS_ACCESS_KEY_ID: store.credentials.accessKeyId,
     AWS_SECRET_ACCESS_KEY: store.credentials.secretAccessKey,
     SEMIONT_EMBEDDING_API_KEY: 'test-key',
@@ -157,7 +158,7 @@ describe.skipIf(!canStart)('copy', () => {
     const inner = zip({ 'a.txt': 'In two archives.', 'alone.txt': documentOf(1) });
     for (const [content, options] of [
       [documentOf(1), { ...optionsOf(1), metadata: { nul: '\0', big: 1e21 } }],
-      [documentOf(2), { storeBlob: false, embed: false }],
+      [documentOf(2), { storeBlob: false, generateEmbeddings: false }],
       ['one\ntwo', LINES],
       [table(300), { filename: 'orders.csv' }],
       [islands, { filename: 'islands.geojson' }],
@@ -241,7 +242,7 @@ describe.skipIf(!canStart)('copy', () => {
     const [{ catalog, flag, options, report, open }, service] = [shared(), await startService()];
     const [path, other] = [temporaryFolder(), temporaryFolder()];
     const target = await open({ embedding: service.model() });
-    await target.ingest('Black coffee.', { tags: ['ours'], storeBlob: false, embed: false });
+    await target.ingest('Black coffee.', { tags: ['ours'], storeBlob: false, generateEmbeddings: false });
     await (await openLibrary({ path, embedding: service.model() })).ingest('Black coffee.', {
       tags: ['theirs'],
     });

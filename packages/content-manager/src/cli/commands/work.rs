@@ -41,5 +41,8 @@ pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
     }
     relay_log(&mut call, console);
     call.finish::<()>()?;
+    if console.wants_json {
+        console.json(&json!({ "jobs": library.catalog.stats()?.jobs }))?;
+    }
     Ok(Status::Sound)
 }
