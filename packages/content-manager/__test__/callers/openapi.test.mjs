@@ -26,7 +26,7 @@ it('schemathesis finds no fault', { timeout: 600_000 }, async () => {
     // No schema can say which chunk sizes a model takes, or that south must be below north.
     '[checks.positive_data_acceptance]\nexpected-statuses = ["2xx", "404", "422"]',
     // With a real id, their answers are checked too.
-    ...['getBlob', 'getChunks', 'getNeighbors', 'updateItem'].map((operation) => withId(operation, id)),
+    ...['getBlob', 'getBlobLink', 'getChunks', 'getNeighbors', 'updateItem'].map((name) => withId(name, id)),
     withId('getJob', jobId),
   ];
   const cwd = writeFiles(temporaryFolder(), { 'schemathesis.toml': config.join('\n') });
@@ -38,6 +38,6 @@ it('schemathesis finds no fault', { timeout: 600_000 }, async () => {
   onTestFinished(() => child.kill());
   const [report, [status]] = await Promise.all([text(child.stdout), once(child, 'close')]);
   expect(status, report).toBe(0);
-  expect(report).toMatch(/Tested: 14\b/);
+  expect(report).toMatch(/Selected: (\d\d)\/\1\s+Tested: \1\b/);
   expect(await manager.verify()).toMatchObject({ ok: true });
 });
