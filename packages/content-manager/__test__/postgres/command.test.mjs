@@ -3,8 +3,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
-import { afterAll, describe, expect, it } from 'vitest';
-import { canStartS3, startS3 } from '../../../../__test__/support/s3-server.mjs';
+import { describe, expect, it } from 'vitest';
 import { finish, run, runJson, start } from '../../../../common/testing/command.mjs';
 import { sha256, temporaryFolder, toArray } from '../../../../common/testing/fixtures.mjs';
 import { assembly, map, recording, table } from '../../bench/files.mjs';
@@ -12,21 +11,20 @@ import { zip } from '../support/archives.mjs';
 import { NO_MODEL, workplace } from '../support/command.mjs';
 import { eventually, jobWhen } from '../support/jobs.mjs';
 import { LINES, linesProcessor, openLibrary } from '../support/library.mjs';
-import { canStartPostgres, PASSWORD, startPostgres } from '../support/postgres.mjs';
+import { PASSWORD } from '../support/postgres.mjs';
 import { startService, vectorOf } from '../support/service.mjs';
+import { schemaOf, useServers } from '../support/shared.mjs';
 import { wholeDocuments } from '../support/wholeness.mjs';
 import { documentOf, optionsOf } from '../support/workload.mjs';
 
-const canStart = canStartPostgres() && canStartS3();
-const [postgres, s3] = canStart ? await Promise.all([startPostgres(), startS3()]) : [];
-afterAll(() => Promise.all([postgres?.stop(), s3?.stop()]));
+const { postgres, newPlace, isSkipped } = await useServers({ withS3: true });
 
 const IDLE = { jobs: { concurrency: 0 } };
 const range = (count) => Array.from({ length: count }, (_, at) => at);
 
 /** A new shared library, as `open` and as the command name it. */
 function shared(files) {
-  const [catalog, store, { options }] = [postgres.url(), s3.config(), workplace(files)];
+  const [{ catalog, store }, { options }] = [newPlace(), workplace(files)];
   Object.assign(options.env, {
     AWS_ENDPOINT_URL: store.endpoint,
     AWS_ALLOW_HTTP: 'true',
@@ -79,7 +77,7 @@ async function everythingIn(manager) {
   };
 }
 
-describe.skipIf(!canStart)('a postgres:// library', () => {
+describe.skipIf(isSkipped)('a postgres:// library', () => {
   it('takes every verb, and its store is named once', async () => {
     const { catalog, flag, options, report, open } = shared({ 'notes/a.txt': 'Black coffee.' });
     const id = sha256('Black coffee.');
@@ -121,7 +119,7 @@ describe.skipIf(!canStart)('a postgres:// library', () => {
   });
 });
 
-describe.skipIf(!canStart)('work', () => {
+describe.skipIf(isSkipped)('work', () => {
   it('shares the queue with other workers, and with --until-empty ends when it is empty', async () => {
     const [{ catalog, flag, options, open }, service] = [shared(), await startService()];
     const manager = await open({ embedding: service.model() });
@@ -147,7 +145,7 @@ describe.skipIf(!canStart)('work', () => {
   });
 });
 
-describe.skipIf(!canStart)('copy', () => {
+describe.skipIf(isSkipped)('copy', () => {
   it('takes everything there and back, and embeds nothing', async () => {
     const [{ catalog, flag, report, open }, service] = [shared(), await startService()];
     const [path, back, embedding] = [temporaryFolder(), temporaryFolder(), service.model()];
@@ -197,7 +195,7 @@ describe.skipIf(!canStart)('copy', () => {
     const target = await open({ embedding });
     // The commit of the last item waits for ever, so the kill always comes before the end.
     const [{ id }] = (await toArray(source.list())).slice(-1);
-    const schema = new URL(catalog).searchParams.get('schema');
+    const schema = schemaOf({ catalog });
     postgres.sql(`CREATE FUNCTION ${schema}.stall() RETURNS trigger LANGUAGE plpgsql AS
       'BEGIN RAISE serialization_failure; END'; CREATE TRIGGER stall BEFORE INSERT ON ${schema}.items
       FOR EACH ROW WHEN (NEW.id = '${id}') EXECUTE FUNCTION ${schema}.stall()`);
@@ -229,7 +227,7 @@ describe.skipIf(!canStart)('copy', () => {
 
     expect(await runJson(['copy', path, catalog, ...flag], options)).toMatchObject({
       status: 1,
-      report: { copied: 2, problems: [{ id: damaged, code: 'ERR_INTEGRITY' }] },
+      report: { copied: 2, problems: [{ id: damaged, code: 'EINTEGRITY' }] },
     });
     const target = await open();
     expect((await target.get(id)).warnings).toEqual([expect.stringMatching(/^INCOMPLETE/)]);
