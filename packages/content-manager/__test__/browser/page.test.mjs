@@ -216,7 +216,7 @@ inChromium('the page', () => {
       'stops.csv': 'Stop,Minutes\nMill,5\nChurch,9\n',
     });
     const page = await openPage(`${url}/#/?q=mill`);
-    await textsOf(page, '.row .quiet').toEqual(expect.arrayContaining(['Rows 2–3', '51.00° N, 3.00° W']));
+    await textsOf(page, '.row .quiet').toEqual(expect.arrayContaining(['Rows 1–3', '51.00° N, 3.00° W']));
     await press(page, 'walk.geojson', 'link');
     await page.locator('.relations', { hasText: 'Nearby' }).getByRole('link', { name: 'Bridge' }).click();
     await textsOf(page, '.found').toEqual([expect.stringContaining('Bridge')]);
