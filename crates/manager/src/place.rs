@@ -10,7 +10,6 @@ use crate::blobs::Blobs;
 use crate::incoming::Incoming;
 use semiont_catalog::postgres::Postgres;
 use semiont_catalog::sqlite::Sqlite;
-use semiont_catalog::{Catalog, Filters};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, IoContext, Result};
 use semiont_disk::publish::{Durability, Folder, create_folders};
@@ -59,9 +58,8 @@ impl Place {
             Self::Folder(folder) => open_folder(&folder),
             Self::Shared { url, variables, store, scratch } => {
                 let catalog = Postgres::open(&url, &variables, true)?;
-                let identity = catalog.identity()?;
-                let seal = Some(seal(&store, &catalog, &identity)?);
-                let incoming = Incoming(private_folder(&scratch, &identity)?);
+                let seal = Some(seal(&store, &catalog)?);
+                let incoming = Incoming(private_folder(&scratch, catalog.identity())?);
                 Ok(Opened {
                     blobs: Blobs { store, catalog: Arc::new(catalog), seal },
                     incoming,
@@ -90,11 +88,15 @@ fn open_folder(folder: &Path) -> Result<Opened> {
 }
 
 /// A shared store holds its catalog's identity as a blob. Paths and endpoints differ from machine
-/// to machine, so they could not tell. Only an empty store gets one, and only from an empty catalog.
-fn seal(store: &Store, catalog: &dyn Catalog, identity: &str) -> Result<Key> {
-    let key = Key { checksum: Checksum::of(identity.as_bytes()), media_type: MediaType::parse(SEAL_TYPE)? };
+/// to machine, so they could not tell. A catalog seals one store, which must be empty.
+fn seal(store: &Store, catalog: &Postgres) -> Result<Key> {
+    let identity = catalog.identity().as_bytes();
+    let key = Key { checksum: Checksum::of(identity), media_type: MediaType::parse(SEAL_TYPE)? };
     let cancel = Cancel::default();
-    let is_sealed = || store.backend().stat(&key, &cancel).map(|entry| entry.is_some());
+    let refusal = |advice: &str| {
+        let seal = store.backend().locate(&key);
+        Error::new(NOT_A_LIBRARY, format!("The store is not this catalog's, as it lacks '{seal}'. {advice}"))
+    };
     let holds_other_content = || {
         let is_other = |found: &Result<Found>| match found {
             Ok(Found::Content(entry)) => entry.key != key,
@@ -102,23 +104,21 @@ fn seal(store: &Store, catalog: &dyn Catalog, identity: &str) -> Result<Key> {
         };
         store.walk(Scope::default(), &cancel).find(is_other).transpose().map(|found| found.is_some())
     };
-    if is_sealed()? {
-        return Ok(key);
+    catalog.adopt_store(|| {
+        if !holds_other_content()? {
+            store.writer(&key.media_type, WriteOptions::default()).commit(identity)?;
+            // Another new catalog may have sealed it since the first look.
+            if !holds_other_content()? {
+                return Ok(());
+            }
+            store.backend().remove(&key, &cancel)?;
+        }
+        Err(refusal("A new catalog needs an empty one"))
+    })?;
+    match store.backend().stat(&key, &cancel)? {
+        Some(_) => Ok(key),
+        None => Err(refusal("Name the store that it was made with")),
     }
-    let is_in_use =
-        !catalog.list(&Filters::default(), None, 1)?.is_empty() || !catalog.open_jobs("", 1)?.is_empty();
-    if !is_in_use && !holds_other_content()? {
-        store.writer(&key.media_type, WriteOptions::default()).commit(identity.as_bytes())?;
-    }
-    // Another machine may have sealed it, and begun to fill it, since the first look.
-    if is_sealed()? {
-        return Ok(key);
-    }
-    let advice =
-        if is_in_use { "Name the store that it was made with" } else { "A new catalog needs an empty one" };
-    let message =
-        format!("The store is not this catalog's, as it lacks '{}'. {advice}", store.backend().locate(&key));
-    Err(Error::new(NOT_A_LIBRARY, message))
 }
 
 /// Content passes through it, so it is for this user alone.

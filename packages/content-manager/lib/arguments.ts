@@ -2,7 +2,7 @@
 
 import { types } from 'node:util';
 import { content, object, string } from '../../../common/lib/arguments.js';
-import { outOfRange, wrongType, wrongValue } from '../../../common/lib/errors.js';
+import { codedError, outOfRange, wrongType, wrongValue } from '../../../common/lib/errors.js';
 import type { BoundingBox, Category, Logger } from '../index.js';
 
 export * from '../../../common/lib/arguments.js';
@@ -17,6 +17,9 @@ export function fields<Checks extends Record<string, Check<unknown>>>(
   checks: Checks,
 ): Checked<Checks> {
   if (value === undefined || value === null) return {};
+  // The value is not shown, since it may be a URL with a password.
+  if (typeof value === 'string')
+    throw codedError('ERR_INVALID_ARG_TYPE', `${name} must be an object, but is a string`, TypeError);
   const given = object(name, value) as Record<string, never>;
   // A Map or a promise has no fields, so a filter in it would let every item pass.
   if (Symbol.iterator in given || typeof given.then === 'function')

@@ -13,12 +13,16 @@ import { native } from './native.js';
 const misplaced = (message: string): Error => codedError('ERR_INVALID_ARG_VALUE', message, TypeError);
 const mistyped = (message: string): Error => codedError('ERR_INVALID_ARG_TYPE', message, TypeError);
 
+/** As a folder, a server's URL would take files that their owner believes to be on that server. */
+function localFolder(name: string, value: string | URL, advice: string): string {
+  if (/^\s*(?!file:)[a-z][\w+]+:\/\//i.test(Object(value).href ?? (typeof value === 'string' ? value : '')))
+    throw misplaced(`${name} must be a folder. ${advice}`);
+  return folder(name, value);
+}
+
 export const PLACE_OPTIONS = {
-  path(name: string, value: string | URL): string {
-    if (/^postgres(ql)?:\/\//.test(String(value)))
-      throw misplaced(`${name} must be a folder. Give a postgres:// URL as catalog`);
-    return folder(name, value);
-  },
+  path: (name: string, value: string | URL): string =>
+    localFolder(name, value, 'Give a postgres:// URL as catalog'),
   catalog(name: string, value: string | URL): string {
     const url: unknown = Object(value).href ?? value;
     if (typeof url !== 'string') throw mistyped(`${name} must be a postgres:// URL`);
@@ -27,7 +31,9 @@ export const PLACE_OPTIONS = {
   store(name: string, value: NonNullable<Place['store']>): NativeStore {
     const given: { basePath?: string | URL } & S3Config = Object(value);
     if (given.basePath !== undefined && given.bucket === undefined)
-      return native.folderStore(folder(`${name}.basePath`, given.basePath));
+      return native.folderStore(
+        localFolder(`${name}.basePath`, given.basePath, 'Give S3 as { bucket, prefix }'),
+      );
     if (given.bucket === undefined || given.basePath !== undefined)
       throw mistyped(`${name} must be { basePath } or { bucket }`);
     const taken = (_: string, field: unknown): unknown => field;

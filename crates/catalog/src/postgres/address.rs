@@ -44,7 +44,7 @@ pub fn invalid(flaw: impl std::fmt::Display) -> Error {
 impl Address {
     pub fn parse(url: &str, variables: &HashMap<String, String>) -> Result<Self> {
         let variable = |name: &str| variables.get(name).filter(|value| !value.is_empty()).cloned();
-        let mut settings = settings_in(url)?;
+        let mut settings = settings_in(url.trim())?;
         for (name, value) in SETTINGS.iter().filter_map(|(name, of)| Some((name, variable(of)?))) {
             settings.entry(name).or_insert(value);
         }

@@ -72,6 +72,10 @@ impl Connector {
         let (client, driver) = match runtime.block_on(connecting) {
             Ok(Ok(connected)) => connected,
             Ok(Err(refusal)) if refusal.code().is_some() => return Err(refusal.into()),
+            Ok(Err(cause)) if describe(&cause).ends_with("password missing") => {
+                let advice = "it asks for a password. Give one in the URL, in PGPASSWORD or in ~/.pgpass";
+                return Err(Failure::Lasting("EACCES", advice.to_owned()));
+            }
             Ok(Err(cause)) => return Err(Failure::Lost(describe(&cause))),
             Err(_) => return Err(Failure::Lost(format!("no answer in {} s", self.patience.as_secs()))),
         };

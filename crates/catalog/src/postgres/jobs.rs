@@ -20,6 +20,9 @@ const CLAIM: &str = "WITH oldest AS (SELECT row, status FROM jobs WHERE ended IS
     due = now() + make_interval(secs => $1) FROM oldest WHERE jobs.row = oldest.row \
     RETURNING jobs.*, oldest.status = 'running' AS was_abandoned";
 
+/// A thousand years. The server refuses a time that lies much further back.
+const OLDEST: Duration = Duration::from_secs(1000 * 365 * 24 * 3600);
+
 fn job_of(row: &Row) -> Attempt<OpenJob> {
     let blob = row.blob()?.ok_or_else(|| damaged("a job has no content"))?;
     Ok(OpenJob { id: row.try_get("id")?, blob, options: row.try_get("options")? })
@@ -135,6 +138,6 @@ impl Queue for Postgres {
 
     fn forget_jobs(&self, age: Duration) -> Result<()> {
         let sql = "DELETE FROM jobs WHERE ended < now() - make_interval(secs => $1)";
-        self.transactions.write(|db| db.execute(sql, &[&age.as_secs_f64()]).map(drop))
+        self.transactions.write(|db| db.execute(sql, &[&age.min(OLDEST).as_secs_f64()]).map(drop))
     }
 }

@@ -70,16 +70,26 @@ impl Postgres {
         }
         let pool = Pool::new(Connector::new(&address)?, size as usize);
         match pool.with(|db| schema::prepare(db, name, may_create)).map_err(|failure| failure.at(&place))? {
-            Some(search_path) => Ok(Self { transactions: Transactions { pool, place, search_path } }),
+            Some(schema) => Ok(Self { transactions: Transactions { pool, place, schema } }),
             None => {
-                Err(Error::new("ERR_NOT_A_LIBRARY", format!("{place} has no catalog in the schema {name}")))
+                Err(Error::new(schema::NOT_A_LIBRARY, format!("{place} has no catalog in the schema {name}")))
             }
         }
     }
 
     /// It is random, and stays the same through a dump and a restore.
-    pub fn identity(&self) -> Result<String> {
-        self.transactions.read(|db| db.value("SELECT identity::text FROM format", &[]))
+    pub fn identity(&self) -> &str {
+        &self.transactions.schema.identity
+    }
+
+    /// Calls `seal` unless the catalog has a store. Once that succeeds, in any process, it has one.
+    pub fn adopt_store(&self, seal: impl Fn() -> Result<()>) -> Result<()> {
+        self.transactions.write(|db| {
+            // It looks first, since a role or a replica that only reads may not even try the change.
+            let is_first = !db.value::<bool>("SELECT has_store FROM format", &[])?
+                && db.execute("UPDATE format SET has_store = true WHERE NOT has_store", &[])? > 0;
+            if is_first { Ok(seal()?) } else { Ok(()) }
+        })
     }
 }
 

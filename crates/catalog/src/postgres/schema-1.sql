@@ -2,7 +2,12 @@
 -- JSON is kept as text, so that it comes back exactly as it was given.
 
 -- The store holds the identity too, so that no catalog is opened with the store of another.
-CREATE TABLE format (version integer NOT NULL, identity uuid NOT NULL DEFAULT gen_random_uuid());
+CREATE TABLE format (
+  version integer NOT NULL,
+  identity uuid NOT NULL DEFAULT gen_random_uuid(),
+  -- Whether a store has been given the identity. No second one is.
+  has_store boolean NOT NULL DEFAULT false
+);
 INSERT INTO format VALUES (0);
 
 -- Each change leaves a token, so that a client that lost its connection can learn what became of it.

@@ -6,6 +6,7 @@ use crate::contract::TOO_NEW;
 
 /// Each leads from the format of its index to the next.
 const MIGRATIONS: [&str; 1] = [include_str!("schema-1.sql")];
+pub const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
 const UNSUPPORTED: &str = "ERR_CATALOG_UNSUPPORTED";
 /// It has `pg_current_xact_id_if_assigned`.
 const OLDEST_POSTGRESQL: i32 = 13;
@@ -18,8 +19,13 @@ fn quoted(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
-/// Returns the search path, or `None` if there is no catalog and none may be made.
-pub fn prepare(db: &Connection, name: &str, may_create: bool) -> Attempt<Option<String>> {
+pub struct Schema {
+    pub search_path: String,
+    pub identity: String,
+}
+
+/// Returns `None` if there is no catalog and none may be made.
+pub fn prepare(db: &Connection, name: &str, may_create: bool) -> Attempt<Option<Schema>> {
     check_server(db)?;
     db.run(&format!("BEGIN ISOLATION LEVEL READ COMMITTED; {LOCK}"))?;
     let schema = quoted(name);
@@ -41,8 +47,9 @@ pub fn prepare(db: &Connection, name: &str, may_create: bool) -> Attempt<Option<
         let steps = MIGRATIONS[version..].concat();
         db.run(&format!("{alone} {steps} UPDATE format SET version = {}", MIGRATIONS.len()))?;
     }
+    let identity = db.value(&format!("SELECT identity::text FROM {schema}.format"), &[])?;
     db.run("COMMIT")?;
-    Ok(Some(search_path))
+    Ok(Some(Schema { search_path, identity }))
 }
 
 fn number_of(version: Option<&str>) -> Attempt<usize> {
@@ -59,9 +66,24 @@ fn number_of(version: Option<&str>) -> Attempt<usize> {
     }
 }
 
-/// Refuses a catalog that a later release has migrated.
-pub fn admit(version: Option<&str>) -> Attempt<()> {
-    number_of(version).map(drop)
+impl Schema {
+    /// Runs `begin`, and refuses a catalog that a later release has migrated. It also refuses another
+    /// catalog in this one's place, by which all the store's content would pass for orphans.
+    pub fn enter(&self, db: &Connection, begin: &str) -> Attempt<()> {
+        let path = &self.search_path;
+        let sql =
+            format!("{begin}; SET LOCAL search_path = {path}; SELECT version || ' ' || identity FROM format");
+        let found = db.run(&sql)?;
+        let (version, identity) = found.as_deref().and_then(|it| it.split_once(' ')).unzip();
+        number_of(version)?;
+        if identity == Some(&self.identity) {
+            return Ok(());
+        }
+        Err(Failure::Lasting(
+            NOT_A_LIBRARY,
+            "another catalog has taken the place of the one that was opened".into(),
+        ))
+    }
 }
 
 fn unsupported<T>(cause: String) -> Attempt<T> {

@@ -7,7 +7,7 @@ use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, Server
 use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
 use rustls::crypto::{self, WebPkiSupportedAlgorithms};
 use rustls::pki_types::pem::{self, PemObject};
-use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, UnixTime};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName, SubjectPublicKeyInfoDer, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::{ClientConfig, DigitallySignedStruct, RootCertStore, SignatureScheme};
 use tokio_postgres::config::SslMode;
@@ -33,6 +33,9 @@ pub fn of(address: &Address) -> Result<(SslMode, MakeRustlsConnect)> {
             ));
         }
     };
+    // A server never encrypts on a socket, and libpq does not ask it to.
+    let mode =
+        if address.hosts.iter().all(|(host, _)| host.starts_with('/')) { SslMode::Disable } else { mode };
     let given = root_file.filter(|_| checks_chain).map_or(Ok(Vec::new()), |file| certificates(&file))?;
     let mut roots = RootCertStore::empty();
     roots.add_parsable_certificates(given.iter().cloned());
@@ -70,6 +73,20 @@ fn certificates(file: &Path) -> Result<Vec<CertificateDer<'static>>> {
         Ok(found) if found.is_empty() => Err(unreadable(file, &pem::Error::NoItemsFound)),
         outcome => outcome.map_err(|cause| unreadable(file, &cause)),
     }
+}
+
+/// `openssl x509 -req` long made certificates of version 1, which rustls reads only as roots.
+fn key_of(certificate: &CertificateDer<'_>) -> Verdict<SubjectPublicKeyInfoDer<'static>> {
+    let mut read = RootCertStore::empty();
+    read.add(certificate.clone())?;
+    let fields: &[u8] = &read.roots[0].subject_public_key_info;
+    // A root keeps them without the head of their DER sequence.
+    let head = match (fields.len() as u16).to_be_bytes() {
+        [0, low @ ..0x80] => vec![0x30, low],
+        [0, low] => vec![0x30, 0x81, low],
+        [high, low] => vec![0x30, 0x82, high, low],
+    };
+    Ok([head.as_slice(), fields].concat().into())
 }
 
 #[derive(Debug)]
@@ -118,7 +135,7 @@ impl ServerCertVerifier for Verifier {
         by: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Verdict<HandshakeSignatureValid> {
-        crypto::verify_tls13_signature(signed, by, signature, &self.algorithms)
+        crypto::verify_tls13_signature_with_raw_key(signed, &key_of(by)?, signature, &self.algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {

@@ -1,12 +1,13 @@
 //! Runs work in a transaction, and again if the connection was lost or another transaction came
 //! between. A change takes effect once, even if the answer to its commit never arrives.
 
+use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use super::connection::Connection;
 use super::failure::{Attempt, Failure, damaged};
 use super::pool::Pool;
-use super::schema;
+use super::schema::Schema;
 use semiont_disk::error::Result;
 use semiont_disk::names::random_hex;
 
@@ -27,7 +28,7 @@ pub struct Transactions {
     pub pool: Pool,
     /// The server and the database, for errors.
     pub place: String,
-    pub search_path: String,
+    pub schema: Schema,
 }
 
 impl Transactions {
@@ -68,13 +69,12 @@ impl Transactions {
     }
 
     fn begin(&self, db: &Connection, begin: &str) -> Attempt<()> {
-        let path = &self.search_path;
-        let sql = format!("{begin}; {SETTINGS}; SET LOCAL search_path = {path}; SELECT version FROM format");
-        schema::admit(db.run(&sql)?.as_deref())
+        self.schema.enter(db, &format!("{begin}; {SETTINGS}"))
     }
 
     fn persist<T>(&self, mut attempt: impl FnMut(&Connection) -> Attempt<T>) -> Result<T> {
-        let (mut first_failure, mut pause) = (None, Duration::from_millis(2));
+        // Each kind has its own clock, so that a long wait for others leaves the time for a restart whole.
+        let (mut first_failures, mut pause) = (HashMap::new(), Duration::from_millis(2));
         loop {
             let failure = match self.pool.with(&mut attempt) {
                 Ok(value) => return Ok(value),
@@ -86,7 +86,7 @@ impl Transactions {
                 Failure::Overtaken(..) => FOR_TABLE,
                 Failure::Ours(_) | Failure::Lasting(..) => Duration::ZERO,
             };
-            if first_failure.get_or_insert_with(Instant::now).elapsed() >= patience {
+            if first_failures.entry(patience).or_insert_with(Instant::now).elapsed() >= patience {
                 return Err(failure.at(&self.place));
             }
             std::thread::sleep(pause);

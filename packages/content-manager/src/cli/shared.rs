@@ -63,5 +63,5 @@ pub fn remember_store(catalog: &dyn Catalog, store: &Value) -> Result<()> {
 
 /// For what the command notes about this machine's files.
 pub fn local_folder(catalog: &Postgres) -> Result<PathBuf> {
-    Ok(Environment::from(variables()).cache_folder().join("libraries").join(catalog.identity()?))
+    Ok(Environment::from(variables()).cache_folder().join("libraries").join(catalog.identity()))
 }
