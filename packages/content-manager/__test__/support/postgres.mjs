@@ -13,6 +13,7 @@ const PACKAGES = ['postgresql=18', 'pgvector>=0.8'];
 // PostgreSQL refuses to run as root, and another user may be unable to reach the project's folder.
 const AS_USER = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
 const INSTALLED = join(tmpdir(), `semiont-postgresql-18-${process.getuid?.()}`);
+const PSQL = join(INSTALLED, 'bin/psql');
 
 export const USER = 'librarian';
 export const PASSWORD = 'hush-of-the-tests';
@@ -96,9 +97,33 @@ class PostgresServer {
 
   /** Runs SQL through psql, as a second client, and gives the rows as lines. */
   sql(/** @type {string} */ text, database = 'postgres') {
+    return run(PSQL, this.#psqlArguments(database), { input: text, env: {} }).trim();
+  }
+
+  /** Runs SQL in a transaction that keeps its locks. Resolves to a function that commits it. */
+  async hold(/** @type {string} */ text) {
+    const psql = spawn(PSQL, this.#psqlArguments('postgres'), {
+      env: {},
+      stdio: ['pipe', 'pipe', 'inherit'],
+    });
+    const ended = once(psql, 'exit');
+    psql.stdin.write(`BEGIN;\n\\o /dev/null\n${text};\n\\echo held\n`);
+    await Promise.race([once(psql.stdout, 'data'), ended]);
+    if (psql.exitCode !== null) throw new Error(`psql failed at ${text}`);
+    return async () => {
+      psql.stdin.end('COMMIT;\n');
+      await ended;
+    };
+  }
+
+  /** How many clients wait for a lock. */
+  waiting() {
+    return Number(this.sql("SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"));
+  }
+
+  #psqlArguments(/** @type {string} */ database) {
     const server = `host=127.0.0.1 port=${this.port} user=${USER} password=${PASSWORD} dbname=${database}`;
-    const plain = ['--no-psqlrc', '--quiet', '--tuples-only', '--no-align', '--set', 'ON_ERROR_STOP=1'];
-    return run(join(INSTALLED, 'bin/psql'), [...plain, server], { input: text, env: {} }).trim();
+    return ['--no-psqlrc', '--quiet', '--tuples-only', '--no-align', '--set', 'ON_ERROR_STOP=1', server];
   }
 
   /** Starts the server, after `crash` with the data that it had, and waits until it answers. */
