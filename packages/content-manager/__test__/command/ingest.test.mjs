@@ -70,6 +70,14 @@ test('warnings are summed up at the end, and are no failure', async () => {
   expect(stderr).toMatch(/warning: NO_TEXT in 5 files\n( {2}in.\d\.txt: .+\n){3} {2}and 2 more.*\n$/);
 });
 
+test('the summary tells copies from known files, and says how to take ignored ones', async () => {
+  const place = workplace({ 'in/a.txt': 'tea', 'in/b.txt': 'tea', 'out/.gitignore': '*' });
+  expect((await place.run('ingest', 'in', ...NO_MODEL)).stdout).toBe(
+    'Added 1 file (3 B) as 1 chunk; 1 with the same bytes as another.\n',
+  );
+  expect((await place.run('ingest', 'out')).stderr).toMatch(/no file to ingest.*--no-ignore/);
+});
+
 test('a second run reads only what may have changed', async () => {
   const place = workplace({ 'in/a.txt': 'first', 'in/b.txt': 'other' });
   const file = join(place.cwd, 'in/a.txt');
@@ -153,6 +161,12 @@ describe.each(['0.3.4', '0.4.16'])('a project of Semiont %s', (release) => {
     expect(await place.report('ls')).toMatchObject([
       { tags: ['Person', 'mine'], metadata: { entityTypes: ['Person'] } },
     ]);
+  });
+
+  test('has its resources named in the warnings', async () => {
+    const place = workplace();
+    new Project(join(place.cwd, 'project'), release).create('Blank page', ' ');
+    expect((await place.run('ingest', 'project', ...NO_MODEL)).stderr).toContain('\n  Blank page: ');
   });
 
   test('that is damaged gives what is sound, and says what is not', async () => {

@@ -59,6 +59,15 @@ test('search shows the file, the place and the matching words', async () => {
   expect(await place.run('search', 'absent')).toMatchObject({ status: 0, stdout: '' });
 });
 
+test('--expand shows once what two chunks share', async () => {
+  const sentences = Array.from({ length: 40 }, (_, n) => `Café 🙂 ${n === 20 ? 'needle' : n}.`);
+  const place = await libraryOf({ 'a.txt': sentences.join(' ') }, { chunkSize: 40, chunkOverlap: 20 });
+  const [first, second] = await place.manager.chunks(place.ids['a.txt']);
+  expect(second.start).toBeLessThan(first.end);
+  const { stdout } = await place.run('search', 'needle', '-k', '1', '--expand', '100');
+  expect(stdout.replaceAll('**', '').match(/Café.*?\./g)).toEqual(sentences);
+});
+
 test('the filters choose items for search and for ls', async () => {
   const place = workplace({ 'a.txt': 'tea one', 'b.md': 'tea two' });
   const meta = ['--meta', 'year=2024', '--meta', 'version=1.10', '--meta', 'sum=a=b'];

@@ -66,6 +66,14 @@ test('it fails at a port that is taken', async () => {
   });
 });
 
+test('it refuses an open address without a token, in the words of its flags', async () => {
+  expect(await workplace().run('serve', '--host', '0.0.0.0', ...NO_MODEL)).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringMatching(/error: --host must be a loopback .* --token/),
+  });
+});
+
 // Only there does all of 127.0.0.0/8 answer.
 test.runIf(process.platform === 'linux')('it takes its address and its token from flags', async () => {
   const { url } = await serve(workplace(), '--host', '127.0.0.2', '--token', 'sesame', ...NO_MODEL);

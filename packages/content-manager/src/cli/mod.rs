@@ -8,6 +8,7 @@ mod host;
 mod labels;
 mod ledger;
 mod library;
+mod names;
 mod passage;
 mod shared;
 mod sources;
@@ -18,7 +19,7 @@ pub use host::{Event, Host, Request};
 use semiont_disk::error::Error;
 
 /// The manager's advice names its options, for which the command has flags.
-const IN_FLAGS: [(&str, &str); 9] = [
+const IN_FLAGS: [(&str, &str); 11] = [
     ("open it with `embedding: false` and call reindex({ embedding })", "run reindex with --embedding"),
     ("Call reindex() to finish it", "Run the same reindex again to finish it"),
     ("`embedding: { folder }`", "--embedding FOLDER"),
@@ -28,6 +29,8 @@ const IN_FLAGS: [(&str, &str); 9] = [
     ("chunkSize must", "--chunk-size must"),
     ("the chunkSize of", "the chunk size of"),
     ("chunkOverlap must", "--chunk-overlap must"),
+    ("host must be a loopback", "--host must be a loopback"),
+    ("unless there is a token", "unless there is a --token"),
 ];
 
 /// Takes the arguments after the program's name, and returns the exit status.

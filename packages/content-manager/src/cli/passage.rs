@@ -38,6 +38,18 @@ fn clock(seconds: f64) -> String {
     }
 }
 
+/// How many bytes at the start of `next` repeat the end of `chunk`.
+pub fn overlap(chunk: &Chunk, next: &Chunk) -> usize {
+    let (shared_units, mut units) = (chunk.end.saturating_sub(next.start) as usize, 0);
+    let is_shared = |letter: &char| {
+        units += letter.len_utf16();
+        units <= shared_units
+    };
+    let bytes = next.text.chars().take_while(is_shared).map(char::len_utf8).sum();
+    // The text of a processor's chunk need not be what its offsets span.
+    if chunk.text.ends_with(&next.text[..bytes]) { bytes } else { 0 }
+}
+
 /// Every line is indented, so that none can pass for a heading. `marks` are in order.
 pub fn print(text: &str, marks: &[Range<usize>], style: Style, console: &mut Console) -> Result<()> {
     let columns = terminal_size().map_or(WIDEST, |(Width(columns), _)| usize::from(columns).min(WIDEST));

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use crate::cli::host::Host;
 use crate::cli::library::Location;
-use semiont_catalog::Item;
 use semiont_disk::error::Result;
+use semiont_manager::Described;
 use semiont_store::backend::WHOLE;
 use semiont_terminal::console::Console;
 use semiont_terminal::prefix::Prefix;
@@ -24,9 +24,9 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct Report<'a> {
+struct Report {
     #[serde(flatten)]
-    item: &'a Item,
+    item: Described,
     output: String,
 }
 
@@ -45,7 +45,8 @@ pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
     let job = console.job();
     let save = || output::save(reader, file, "library", |folder| library.is_in_folder(folder), &job);
     progress::show("Fetching", Total::Transfer(item.byte_size), &job, save)?;
-    let report = Report { item, output: file.to_string_lossy().into_owned() };
+    let described = library.describe([item.clone()])?.remove(0);
+    let report = Report { item: described, output: file.to_string_lossy().into_owned() };
     console.report(&report, |console| {
         if console.is_terminal {
             let size = format::size(item.byte_size);

@@ -37,7 +37,7 @@ pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
         }
     }
     console.report(&report, |console| {
-        print_items(&report.removed, console)?;
+        print_items(&report.removed, |item| item.filename.clone().unwrap_or_default(), console)?;
         let size = format::size(report.removed.iter().map(|item| item.byte_size).sum());
         console.line(format!("Removed {} ({size}).", format::count(report.removed.len() as u64, "item")))
     })?;

@@ -7,6 +7,7 @@ use crate::cli::embedding::{Embedding, NO_MODEL};
 use crate::cli::filters::FilterFlags;
 use crate::cli::host::Host;
 use crate::cli::library::{Jobs, Location};
+use crate::cli::names::Names;
 use crate::cli::passage;
 use semiont_catalog::{Hit, matching_words};
 use semiont_disk::error::{Error, Result};
@@ -82,7 +83,10 @@ pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
     if hits.is_empty() && !console.wants_json {
         console.note("No passage matches.");
     }
-    console.report(&hits, |console| (1..).zip(&hits).try_for_each(|(rank, hit)| hit.print(rank, console)))?;
+    console.report(&hits, |console| {
+        let names = Names::of_ids(hits.iter().map(|it| it.hit.content_id), &library)?;
+        (1..).zip(&hits).try_for_each(|(rank, hit)| hit.print(rank, &names, console))
+    })?;
     Ok(Status::Sound)
 }
 
@@ -99,19 +103,29 @@ impl Marked {
         Self { hit, matches, marks }
     }
 
-    fn print(&self, rank: usize, console: &mut Console) -> Result<()> {
+    fn print(&self, rank: usize, names: &Names, console: &mut Console) -> Result<()> {
         let Self { hit, marks, .. } = self;
         if rank > 1 {
             console.line("")?;
         }
-        let mut title = vec![format!("{rank}. {}", hit.filename.as_deref().unwrap_or("(no name)"))];
+        let mut title = vec![format!("{rank}. {}", names.get(hit.content_id))];
         title.extend(passage::places(&hit.chunk));
         let facts = format!("  {:.2}  {}", hit.score, console.checksum_format()(hit.content_id));
         console.styled_line([(Style::Strong, title.join(", ").as_str()), (Style::Faint, facts.as_str())])?;
 
-        let (before, after): (Vec<_>, Vec<_>) = hit.context.iter().flatten().partition(|it| it.seq < hit.seq);
-        before.iter().try_for_each(|it| passage::print(&it.chunk.text, &[], Style::Faint, console))?;
+        let context = hit.context.as_deref().unwrap_or_default();
+        let own = context.partition_point(|it| it.seq < hit.seq);
+        let mut chunks = Vec::from_iter(context.iter().map(|it| &it.chunk));
+        chunks.insert(own, &hit.chunk);
+        // What two chunks share is shown once, in the one nearer to the hit.
+        for pair in chunks[..=own].windows(2) {
+            let text = &pair[0].text[..pair[0].text.len() - passage::overlap(pair[0], pair[1])];
+            passage::print(text, &[], Style::Faint, console)?;
+        }
         passage::print(&hit.chunk.text, marks, Style::Plain, console)?;
-        after.iter().try_for_each(|it| passage::print(&it.chunk.text, &[], Style::Faint, console))
+        chunks[own..].windows(2).try_for_each(|pair| {
+            let text = pair[1].text[passage::overlap(pair[0], pair[1])..].trim_start();
+            passage::print(text, &[], Style::Faint, console)
+        })
     }
 }

@@ -140,20 +140,26 @@ fn keep_books(
             done.iter().filter_map(|(source, it)| Some((&*it.id, source.resource.as_ref()?))),
         )?;
         ledger.keep_only(&sources.roots, sources.files.iter().map(|source| source.path.as_path()));
-        for id in ledger.outdated(&sources.roots) {
-            console.cancel.check()?;
-            match library.get(&id)? {
-                None => ledger.forget_item(&id),
-                // An archive still holds it.
-                Some(item) if !library.catalog.memberships(Side::Member, &[item.id])?.is_empty() => {}
-                Some(_) if args.prune => {
-                    report.removed.extend(library.delete(&id)?);
-                    ledger.forget_item(&id);
+        // Removing an archive may free an item that an earlier round had to spare.
+        loop {
+            let removed = report.removed.len();
+            for id in ledger.outdated(&sources.roots) {
+                console.cancel.check()?;
+                match library.get(&id)? {
+                    None => ledger.forget_item(&id),
+                    // An archive still holds it.
+                    Some(item) if !library.catalog.memberships(Side::Member, &[item.id])?.is_empty() => {}
+                    Some(_) if args.prune => {
+                        report.removed.extend(library.delete(&id)?);
+                        ledger.forget_item(&id);
+                    }
+                    Some(_) => report.outdated.push(id),
                 }
-                Some(_) => report.outdated.push(id),
+            }
+            if report.removed.len() == removed {
+                return Ok(());
             }
         }
-        Ok(())
     };
     let tidied = if is_whole { tidy() } else { Ok(()) };
     if ledger != before

@@ -86,12 +86,15 @@ fn read(args: &Args, source: &Source, host: &Host, job: &Job) -> Result<Ingested
     (options["tags"], options["metadata"]) = (json!(labels.tags), json!(labels.metadata));
 
     let (mut call, mut counted) = (host.start("ingest", options, &job.cancel), 0);
+    let mut new_chunks = 0;
     // Embedding takes most of the time, so it moves the bar through a long file.
     while let Some(Progress { chunk_count, embedded_chunks }) = call.progress() {
         let reached = (source.size / chunk_count.max(1) * embedded_chunks).clamp(counted, source.size);
         job.advance(0, reached - counted);
-        counted = reached;
+        (counted, new_chunks) = (reached, chunk_count);
     }
     job.advance(1, source.size - counted);
-    Ok(call.finish::<Ingested>()?.of(source))
+    let mut ingested = call.finish::<Ingested>()?.of(source);
+    ingested.new_chunks = new_chunks;
+    Ok(ingested)
 }

@@ -1,6 +1,6 @@
 //! What an ingest did, and its summary for people.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +32,12 @@ pub struct Ingested {
     byte_size: u64,
     chunk_count: u32,
     warnings: Vec<String>,
+    /// With those of an archive's members. An archive that was cut short is a duplicate, and yet gets some.
+    #[serde(skip)]
+    pub new_chunks: u64,
+    /// The file, or a resource's name, since a store names its files by their checksums.
+    #[serde(skip)]
+    label: String,
 }
 
 impl Ingested {
@@ -46,18 +52,23 @@ impl Ingested {
             self.warnings
                 .push("CHANGED: The file differs from what the project's log says of it.".to_owned());
         }
-        Self { file: source.shown.clone(), byte_size: source.size, ..self }
+        let label = if source.resource.is_some() { &source.name } else { &source.shown }.clone();
+        Self { label, file: source.shown.clone(), byte_size: source.size, ..self }
     }
 }
 
 impl Report {
     pub fn describe(&self, prunes: bool, console: &mut Console) -> Result<()> {
-        let (known, new): (Vec<_>, Vec<_>) = self.ingested.iter().partition(|it| it.duplicate);
+        let (known, new): (Vec<_>, Vec<_>) =
+            self.ingested.iter().partition(|it| it.duplicate && it.new_chunks == 0);
+        let new_ids: HashSet<_> = new.iter().map(|it| &it.id).collect();
+        let copies = known.iter().filter(|it| new_ids.contains(&it.id)).count();
         let files = format::files(new.len() as u64, new.iter().map(|it| it.byte_size).sum());
-        let chunks = format::count(new.iter().map(|it| u64::from(it.chunk_count)).sum(), "chunk");
+        let chunks = format::count(new.iter().map(|it| it.new_chunks).sum(), "chunk");
         let added = if new.is_empty() { "nothing".to_owned() } else { format!("{files} as {chunks}") };
         let others = format::tally(&[
-            (known.len(), "already in the library"),
+            (copies, "with the same bytes as another"),
+            (known.len() - copies, "already in the library"),
             (self.ignored as usize, "left out by .gitignore"),
             (self.failed.len(), "failed"),
         ]);
@@ -86,23 +97,23 @@ impl Report {
             console.note("warning: Nothing was pruned, since not every file could be read.");
         }
         if self.ingested.is_empty() && self.failed.is_empty() {
-            console.note("warning: There was no file to ingest.");
+            let advice = if self.ignored > 0 { " --no-ignore takes what a .gitignore names." } else { "" };
+            console.note(format!("warning: There was no file to ingest.{advice}"));
         }
         Ok(())
     }
 }
 
 fn sum_up_warnings(files: &[&Ingested], console: &Console) {
-    let mut by_code: BTreeMap<&str, BTreeMap<&str, &str>> = BTreeMap::new();
-    for Ingested { file, warnings, .. } in files {
+    let mut by_code: BTreeMap<&str, BTreeMap<&str, String>> = BTreeMap::new();
+    for Ingested { file, label, warnings, .. } in files {
         for (code, sentence) in warnings.iter().map(|it| it.split_once(": ").unwrap_or(("OTHER", it))) {
-            by_code.entry(code).or_default().entry(file).or_insert(sentence);
+            by_code.entry(code).or_default().entry(file).or_insert_with(|| format!("{label}: {sentence}"));
         }
     }
     for (code, sentences) in by_code {
         console.note(format!("warning: {code} in {}", format::count(sentences.len() as u64, "file")));
-        let lines: Vec<_> = sentences.iter().map(|(file, sentence)| format!("{file}: {sentence}")).collect();
-        note_examples(&lines, console);
+        note_examples(&Vec::from_iter(sentences.into_values()), console);
     }
 }
 
