@@ -6,6 +6,9 @@ import { httpLoad, httpUpload } from './http.mjs';
 import { hybrid } from './hybrid.mjs';
 import { ingest } from './ingest.mjs';
 import { pdf } from './pdf.mjs';
+import { postgresQuality } from './postgres/quality.mjs';
+import { postgresSearch } from './postgres/search.mjs';
+import { postgresWorkers } from './postgres/workers.mjs';
 import { quality } from './quality.mjs';
 import { vectors } from './vectors.mjs';
 
@@ -20,4 +23,7 @@ await runSections({
   hybrid,
   'http-load': httpLoad,
   'http-upload': httpUpload,
+  'postgres-scifact': postgresQuality,
+  'postgres-100k': postgresSearch,
+  'postgres-workers': postgresWorkers,
 });

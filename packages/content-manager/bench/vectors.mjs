@@ -7,7 +7,7 @@ import { ContentManager } from 'semiont-content-manager';
 import { compare, inFlight, settleDisk } from '../../../common/bench/harness.mjs';
 import { duration, printTable, ratio } from '../../../common/bench/report.mjs';
 import { rival } from './rivals.mjs';
-import { DIMENSION, dot, fill, numberOf, syntheticVectors } from './synthetic.mjs';
+import { DIMENSION, dot, fill, numberOf, syntheticVectors, tenthBestCosine } from './synthetic.mjs';
 
 /** @import { Settings } from '../../../common/bench/harness.mjs' */
 
@@ -26,13 +26,6 @@ function sqliteVecOn(path, all) {
   return (query) => {
     if (search.all([Buffer.from(query.buffer)]).length !== 10) throw new Error('sqlite-vec found too few');
   };
-}
-
-/** @type {(all: Float32Array[], query: Float32Array) => number} */
-function tenthBestCosine(all, query) {
-  const cosines = new Float64Array(all.length);
-  for (const [at, vector] of all.entries()) cosines[at] = dot(vector, query);
-  return cosines.sort().at(-10) ?? Number.NaN;
 }
 
 /** @type {(settings: Settings, fullCount: number) => Promise<void>} */
