@@ -156,10 +156,11 @@ fn projected_coordinates_never_pass_for_degrees() {
         let file = collection([point(x, y)]).to_string();
         read(GEOJSON, format!("{}, \"crs\": {crs}}}", &file[..file.len() - 1]))
     };
-    for crs in [named("urn:ogc:def:crs:EPSG::2154"), json!({"type": "EPSG", "properties": {"code": 2154}})] {
+    for crs in [named("urn:ogc:def:crs:EPSG::27572"), json!({"type": "EPSG", "properties": {"code": 27572}})]
+    {
         let map = with_system(crs, 10.0, 20.0);
         assert_eq!((boxes(&map), causes(&map)), (vec![None; 2], vec![Cause::Unsupported]));
-        assert_eq!((&map.metadata["crs"], map.metadata.get("bbox")), (&json!("EPSG:2154"), None));
+        assert_eq!((&map.metadata["crs"], map.metadata.get("bbox")), (&json!("EPSG:27572"), None));
     }
     for crs in [named("urn:ogc:def:crs:OGC:1.3:CRS84"), named("EPSG:4258"), Value::Null] {
         assert_eq!(boxes(&with_system(crs, 10.0, 20.0))[1], Some([10.0, 20.0, 10.0, 20.0]));
@@ -170,9 +171,9 @@ fn projected_coordinates_never_pass_for_degrees() {
 
     let own = read(
         GEOJSON,
-        collection([json!({"type": "Point", "coordinates": [1, 2], "crs": named("EPSG:2154")})]).to_string(),
+        collection([json!({"type": "Point", "coordinates": [1, 2], "crs": named("EPSG:27572")})]).to_string(),
     );
-    assert_eq!((boxes(&own), &own.metadata["crs"]), (vec![None; 2], &json!("EPSG:2154")));
+    assert_eq!((boxes(&own), &own.metadata["crs"]), (vec![None; 2], &json!("EPSG:27572")));
     let undeclared =
         read(GEOJSON, collection([point(5.0, 5.0), point(900.0, 5.0), point(5.0, 900.0)]).to_string());
     assert_eq!((boxes(&undeclared), undeclared.metadata.get("crs")), (vec![None; 4], None));

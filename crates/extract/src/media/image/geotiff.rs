@@ -1,8 +1,13 @@
 //! The tags that put a TIFF on the map.
 
+use quick_xml::escape::unescape;
+
 use super::directory::Directory;
 use crate::category::Category;
-use crate::geo::projection::{Ellipsoid, Projection, TransverseMercator, has_old_meridian};
+use crate::geo::ellipsoid::Ellipsoid;
+use crate::geo::grid::{Grid, Method};
+use crate::geo::projection::{Projection, has_old_meridian};
+use crate::markup::xml::{self, Node, Step};
 use crate::media::bytes::Bytes;
 use crate::media::description::Description;
 use crate::media::labels::Label;
@@ -15,6 +20,7 @@ const TRANSFORMATION: u16 = 34264;
 const KEYS: u16 = 34735;
 const KEY_NUMBERS: u16 = 34736;
 const KEY_TEXTS: u16 = 34737;
+const GDAL_ITEMS: u16 = 42112;
 
 const MODEL: u16 = 1024;
 const RASTER: u16 = 1025;
@@ -24,6 +30,7 @@ const GEOGRAPHIC_CITATION: u16 = 2049;
 const MERIDIAN: u16 = 2051;
 const ANGULAR_UNIT: u16 = 2054;
 const RADIUS: u16 = 2057;
+const POLAR_RADIUS: u16 = 2058;
 const INVERSE_FLATTENING: u16 = 2059;
 const MERIDIAN_LONGITUDE: u16 = 2061;
 const PROJECTED_SYSTEM: u16 = 3072;
@@ -31,11 +38,13 @@ const PROJECTED_CITATION: u16 = 3073;
 const PROJECTION: u16 = 3074;
 const METHOD: u16 = 3075;
 const LINEAR_UNIT: u16 = 3076;
-const ORIGIN_LONGITUDE: u16 = 3080;
-const ORIGIN_LATITUDE: u16 = 3081;
-const FALSE_EASTING: u16 = 3082;
-const FALSE_NORTHING: u16 = 3083;
-const ORIGIN_SCALE: u16 = 3092;
+const PARALLELS: [u16; 2] = [3078, 3079];
+// Each method has its own names for these.
+const ORIGIN_LONGITUDE: &[u16] = &[3080, 3084, 3088, 3095];
+const ORIGIN_LATITUDE: &[u16] = &[3081, 3085, 3089];
+const FALSE_EASTING: &[u16] = &[3082, 3086, 3090];
+const FALSE_NORTHING: &[u16] = &[3083, 3087, 3091];
+const ORIGIN_SCALE: &[u16] = &[3092, 3093];
 
 const USER_DEFINED: u32 = 32767;
 /// A straight edge of a projected picture is a curve in degrees, so its corners do not bound it.
@@ -63,10 +72,32 @@ pub fn read(main: &Directory, file: &mut Window, description: &mut Description) 
             format!("The map has no bbox, since its coordinates in {system} cannot be turned into degrees.");
         description.warnings.push(Warning::new(Cause::Unsupported, message));
     }
-    Ok(())
+    read_gdal_items(main.bytes(file, GDAL_ITEMS)?, description)
 }
 
-/// Points around the picture, in the units of its reference system.
+/// GDAL keeps a map's title and the names of its bands in XML.
+fn read_gdal_items(items: &[u8], description: &mut Description) -> Outcome {
+    let (mut label, mut text) = (None, String::new());
+    xml::walk(items.split_at_nul().0, "GDAL's metadata", &mut |node| {
+        match node {
+            Node::Start("Item", item) => {
+                let is_band = item.get("role").as_deref() == Some("description");
+                let named = || Label::named(item.get("name")?.as_bytes());
+                label = if is_band { Some(Label::Keywords) } else { named() };
+                text.clear();
+            }
+            Node::Text(piece) => text.push_str(piece),
+            // GDAL escapes a value twice.
+            Node::End(_) => label.take().into_iter().for_each(|label| {
+                description.labels.add(label, &*unescape(&text).unwrap_or(text.as_str().into()));
+            }),
+            Node::Start(..) => {}
+        }
+        Ok(Step::Enter)
+    })
+}
+
+/// Points in a ring around the picture, in the units of its reference system.
 fn outline(
     main: &Directory,
     file: &mut Window,
@@ -85,7 +116,9 @@ fn outline(
         };
     let shift = if is_pixel_a_point { 0.5 } else { 0.0 };
     let shares = (0..=STEPS_AN_EDGE).map(|step| f64::from(step) / f64::from(STEPS_AN_EDGE));
-    let around = shares.flat_map(|share| [[share, 0.0], [share, 1.0], [0.0, share], [1.0, share]]);
+    let edges: [fn(f64) -> [f64; 2]; 4] =
+        [|it| [it, 0.0], |it| [1.0, it], |it| [1.0 - it, 1.0], |it| [0.0, 1.0 - it]];
+    let around = edges.into_iter().flat_map(|edge| shares.clone().map(edge));
     let pixels =
         around.map(|[across, down]| [across * size[0] as f64 - shift, down * size[1] as f64 - shift]);
     Ok(pixels.map(|[column, row]| rows.map(|[a, b, offset]| a * column + b * row + offset)).collect())
@@ -116,7 +149,9 @@ impl Keys {
     fn text(&self, key: u16) -> Option<String> {
         let entry = self.entry(key)?;
         let text = self.texts.after(entry[3] as usize).split(|byte| matches!(byte, b'|' | 0)).next()?;
-        Some(String::from_utf8_lossy(text).into()).filter(|_| !text.is_empty())
+        // GDAL's names for a system that has none.
+        let is_name = !matches!(text, b"" | b"unknown" | b"unnamed" | b"GCS Name = unknown");
+        is_name.then(|| String::from_utf8_lossy(text).into())
     }
 
     fn is_geographic(&self) -> bool {
@@ -162,22 +197,37 @@ impl Keys {
         if self.is_geographic() {
             return Some(Projection::Geographic);
         }
-        let flattening = self.number(INVERSE_FLATTENING).filter(|it| *it > 1.0).map(f64::recip);
+        let flattening = self.number(INVERSE_FLATTENING).map(|it| if it > 1.0 { it.recip() } else { 0.0 });
+        let flattening = flattening.or(self.number(POLAR_RADIUS).map(|polar| 1.0 - polar / radius));
         let ellipsoid = flattening.map_or(Ellipsoid::WGS_84, |flattening| Ellipsoid { radius, flattening });
         let unit = self.metres_a_unit()?;
-        let grid = match (self.code(PROJECTION), self.code(METHOD)) {
-            (Some(code @ 16001..=16060), _) => TransverseMercator::utm(ellipsoid, code - 16000, false),
-            (Some(code @ 16101..=16160), _) => TransverseMercator::utm(ellipsoid, code - 16100, true),
-            (_, Some(1)) => TransverseMercator {
-                ellipsoid,
-                origin: [self.number(ORIGIN_LONGITUDE)?, self.number(ORIGIN_LATITUDE).unwrap_or(0.0)],
-                scale: self.number(ORIGIN_SCALE).unwrap_or(1.0),
-                offset: [FALSE_EASTING, FALSE_NORTHING].map(|key| self.number(key).unwrap_or(0.0) * unit),
-                unit,
-            },
+        let grid = match self.code(PROJECTION) {
+            Some(code @ 16001..=16060) => Grid::utm(ellipsoid, code - 16000, false),
+            Some(code @ 16101..=16160) => Grid::utm(ellipsoid, code - 16100, true),
+            _ => self.grid_of_parameters(ellipsoid, unit)?,
+        };
+        Some(Projection::Grid(Grid { unit, ..grid }))
+    }
+
+    fn grid_of_parameters(&self, ellipsoid: Ellipsoid, unit: f64) -> Option<Grid> {
+        let any = |keys: &[u16]| keys.iter().find_map(|&key| self.number(key));
+        let origin = [any(ORIGIN_LONGITUDE)?, any(ORIGIN_LATITUDE).unwrap_or(0.0)];
+        let [first, second] = PARALLELS.map(|key| self.number(key));
+        let method = match self.code(METHOD)? {
+            1 => Method::TransverseMercator,
+            7 => Method::Mercator(first.unwrap_or(origin[1])),
+            8 => Method::ConformalConic(first?, second.or(first)?),
+            9 => Method::ConformalConic(origin[1], origin[1]),
+            10 => Method::EqualAreaAzimuthal,
+            11 => Method::Albers(first?, second.or(first)?),
+            15 => Method::PolarStereographic(origin[1]),
+            16 => Method::ObliqueStereographic,
+            24 => Method::Sinusoidal,
+            28 => Method::EqualAreaCylinder(first.unwrap_or(0.0)),
             _ => return None,
         };
-        Some(Projection::Transverse(TransverseMercator { unit, ..grid }))
+        let offset = [FALSE_EASTING, FALSE_NORTHING].map(|keys| any(keys).unwrap_or(0.0) * unit);
+        Some(Grid { method, ellipsoid, origin, scale: any(ORIGIN_SCALE).unwrap_or(1.0), offset, unit })
     }
 
     fn metres_a_unit(&self) -> Option<f64> {
