@@ -3,6 +3,7 @@
 pub mod collector;
 pub mod gzip;
 mod names;
+mod sparse;
 pub mod tar;
 pub mod unpacked;
 pub mod zip;

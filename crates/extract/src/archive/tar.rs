@@ -1,12 +1,14 @@
 //! Unpacks a tar from a stream. After a damaged header it goes on at the next sound one, as GNU tar does.
 
 use std::cell::Cell;
+use std::collections::HashMap;
 use std::io::{self, Read};
 
 use ::tar::{Archive, Entry, EntryType, Header};
 
-use super::collector::Collector;
+use super::collector::{Collector, damaged};
 use super::names::{Name, Origin};
+use super::sparse::Filled;
 use crate::warning::{Cause, Outcome, Warning};
 
 pub const BLOCK: usize = 512;
@@ -121,11 +123,14 @@ fn add(entry: &mut Entry<impl Read>, meter: &Meter, collector: &mut Collector) -
     let (kind, size) = (entry.header().entry_type(), entry.size());
     let is_file = matches!(kind, EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse);
     let records = if is_file { entry.pax_extensions().ok().flatten() } else { None };
-    let sparse: Vec<_> = (records.into_iter().flatten().map_while(Result::ok))
-        .filter(|record| record.key_bytes().starts_with(b"GNU.sparse."))
-        .map(|record| (record.key_bytes() == b"GNU.sparse.name").then(|| record.value_bytes().to_vec()))
+    let sparse: HashMap<_, _> = (records.into_iter().flatten().map_while(Result::ok))
+        .filter_map(|it| {
+            Some((it.key().ok()?.strip_prefix("GNU.sparse.")?.to_owned(), it.value_bytes().to_vec()))
+        })
         .collect();
-    let path = sparse.iter().flatten().next().cloned().unwrap_or_else(|| entry.path_bytes().into_owned());
+    let path = sparse.get("name").cloned().unwrap_or_else(|| entry.path_bytes().into_owned());
+    // The older versions have another key for it.
+    let filled_size = sparse.get("realsize").and_then(|it| str::from_utf8(it).ok()?.parse::<u64>().ok());
     let name = Name::new(&path, Origin::Unix);
     // The stated size of a sparse file includes its holes, which the stream does not.
     let packed_size = if kind == EntryType::GNUSparse { entry.header().entry_size()? } else { size };
@@ -134,12 +139,18 @@ fn add(entry: &mut Entry<impl Read>, meter: &Meter, collector: &mut Collector) -
     }
     let end = meter.total.get().saturating_add(packed_size);
     if is_file && !path.ends_with(b"/") && !name.is_litter() {
-        let content = if !sparse.is_empty() {
-            Err(Warning::new(Cause::Unsupported, "is a sparse file in pax's form, which is not supported"))
-        } else if collector.admit(size)? {
-            Ok(entry)
-        } else {
+        let size = filled_size.unwrap_or(size);
+        let content: Outcome<Box<dyn Read>> = if !sparse.is_empty() && filled_size.is_none() {
+            Err(Warning::new(
+                Cause::Unsupported,
+                "is a sparse file in an old form of pax, which is not supported",
+            ))
+        } else if !collector.admit(size)? {
             Err(collector.too_large())
+        } else if filled_size.is_some() {
+            Filled::new(entry, size).map(|it| Box::new(it) as _).map_err(damaged)
+        } else {
+            Ok(Box::new(entry))
         };
         collector.add(name, Some(size), content)?;
     }

@@ -176,6 +176,28 @@ it.skipIf(isWindows)("reads what the system's tar writes", async () => {
   }
 });
 
+it('fills the holes of a sparse file, as the tar of macOS writes it', async () => {
+  const records = { major: 1, minor: 0, name: 'disk.img', realsize: 300_000 };
+  const content = Object.entries(records).map(([key, value]) => pax(`GNU.sparse.${key}`, value).content);
+  const withMap = (map) =>
+    tar([
+      { name: 'PaxHeader', type: 'x', content: content.join('') },
+      { name: 'GNUSparseFile.0/disk.img', content: `${map.padEnd(512, '\0')}onetwo` },
+      C,
+    ]);
+  const disk = Buffer.alloc(300_000).fill('one', 5, 8).fill('two', 200_000, 200_003);
+  expect(await unpacked(withMap('3\n5\n3\n200000\n3\n300000\n0\n'))).toEqual({
+    members: only({ name: 'disk.img', content: disk }, C),
+    warnings: [],
+  });
+  for (const map of ['2\n9\n3\n5\n3\n', '1\n299999\n6\n', '1\n0\n99\n', '99999999999\n', 'x']) {
+    expect(await unpacked(withMap(map))).toEqual({
+      members: only(C),
+      warnings: [expect.stringMatching(/^DAMAGED: The member "disk.img"/)],
+    });
+  }
+});
+
 describe('a gzip', () => {
   it('of several streams is one file, named as gunzip names it', async () => {
     const archive = Buffer.concat([gzipSync('One. '), gzipSync(''), gzipSync('Two.')]);
