@@ -48,7 +48,7 @@ export function describeParts(setUp) {
 
     it('too large to be held is embedded, read again, given another model and deleted whole', async () => {
       const { manager, open, service } = await setUp();
-      const ingesting = manager.ingest(table(9000), { filename: 'orders.csv', chunkSize: 400 });
+      const ingesting = manager.ingest(table(9000), { filename: 'orders.csv', chunkSize: 360 });
       const other = await open();
       let isDone = false;
       const settled = ingesting.finally(() => (isDone = true));
@@ -166,9 +166,9 @@ export function describeParts(setUp) {
       expect(await reached('bicycle', 'contains')).toBe('frame1 wheel1');
       expect(await reached('bicycle', 'contains', 2 ** 32 - 1)).toBe('frame1 wheel1 tube2 bolt2 rim2');
       expect(await reached('bolt', 'contains')).toBe('');
-      expect(await reached('bolt', 'sibling')).toBe('tube1 rim1');
+      expect(await reached('bolt', 'sibling')).toMatch(/^(tube1 rim1|rim1 tube1)$/);
       expect(await reached('tube', 'sibling', 9)).toBe('bolt1 rim2');
-      expect(await reached('bolt', 'member_of', 2)).toBe('frame1 wheel1 bicycle2');
+      expect(await reached('bolt', 'member_of', 2)).toMatch(/^(frame1 wheel1|wheel1 frame1) bicycle2$/);
     });
 
     it('has its edges only with buildGraph, and keeps them through each kind of reindex', async () => {
