@@ -31,6 +31,7 @@ mod warning;
 pub use archive::unpacked::{Member, Target, Unpacked};
 pub use category::{Category, Features};
 pub use extraction::{Event, Extraction, Page};
+pub use formats::media_type_of_name;
 pub use isolation::child::{serve, serve_with};
 pub use isolation::pool::{Pool, PoolOptions};
 pub use isolation::process::{CHILD_FAILED, ChildCommand};

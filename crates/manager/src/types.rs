@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use semiont_detect as detect;
 use semiont_disk::error::{Error, Result};
-use semiont_extract::{Category, content_type};
+use semiont_extract::{Category, content_type, media_type_of_name};
 use semiont_store::media_type::MediaType;
 
 /// Clients send it when they do not know the type.
@@ -99,7 +99,7 @@ impl Types {
             |label: &String| self.registered.contains_key(label) || self.of_processors.contains(label);
         let media_type = essence.clone().filter(is_known).or_else(|| self.named(filename?));
         let media_type =
-            media_type.unwrap_or_else(|| guess_table(essence.as_deref(), filename, head).to_lowercase());
+            media_type.unwrap_or_else(|| guess_format(essence.as_deref(), filename, head).to_lowercase());
         let parameters = label.and_then(|label| Some(&label[label.find(';')?..])).unwrap_or_default();
         let registration = self.registered.get(&media_type);
         Ok(FileType {
@@ -118,8 +118,8 @@ impl Types {
     }
 }
 
-/// Knows two kinds of table that the store's detector does not.
-fn guess_table<'a>(label: Option<&'a str>, filename: Option<&str>, head: &[u8]) -> &'a str {
+/// Knows the extensions of our formats, and more of tables than the store's detector does.
+fn guess_format<'a>(label: Option<&'a str>, filename: Option<&str>, head: &[u8]) -> &'a str {
     const EXCEL: &str = "application/vnd.ms-excel";
     let is_excel = filename.map_or(label, |name| Some(detect::media_type(Some(name), None))) == Some(EXCEL);
     match (guess(label, filename, head), head) {
@@ -129,6 +129,11 @@ fn guess_table<'a>(label: Option<&'a str>, filename: Option<&str>, head: &[u8]) 
         (UNKNOWN, [0xff, 0xff, 0xff, 0xff, length, _, _, 0, 4..=32, 0, 0, 0, ..]) if length % 8 == 0 => {
             "application/vnd.apache.arrow.stream"
         }
+        // Among the old formats of Office, the detector lets the name choose.
+        ("application/msword" | "application/vnd.ms-powerpoint", _) if guess(None, None, head) == EXCEL => {
+            EXCEL
+        }
+        (vague @ (UNKNOWN | "text/plain"), _) => filename.and_then(media_type_of_name).unwrap_or(vague),
         (guessed, _) => guessed,
     }
 }

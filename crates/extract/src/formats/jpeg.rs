@@ -23,6 +23,7 @@ const END_OF_IMAGE: u8 = 0xd9;
 struct Joined {
     profile: Vec<u8>,
     resources: Vec<u8>,
+    more_xmp: Vec<u8>,
 }
 
 fn read(file: &mut Window, description: &mut Description) -> Outcome {
@@ -33,6 +34,10 @@ fn read(file: &mut Window, description: &mut Description) -> Outcome {
     let outcome = read_segments(file, &mut joined, description);
     if !joined.profile.is_empty() {
         description.attempt(icc::NAME, |it| icc::read(&joined.profile, it));
+    }
+    // Phones keep whole pictures there, which are not worth loading.
+    if joined.more_xmp.len() < MAX_PIECE_BYTES as usize {
+        xmp::read(&joined.more_xmp, description);
     }
     description.attempt(iptc::NAME, |it| iptc::read_resources(&joined.resources, it));
     outcome.and(description.size.map(drop).ok_or_else(|| lacks("picture")))
@@ -64,6 +69,8 @@ fn read_segments(file: &mut Window, joined: &mut Joined, description: &mut Descr
             (0xc0..=0xcf, _) => _ = description.size.get_or_insert([body.big(3, 2)?, body.big(1, 2)?]),
             (0xe1, (b"Exif", rest)) => exif::read(rest.after(1), description),
             (0xe1, (b"http://ns.adobe.com/xap/1.0/", packet)) => xmp::read(packet, description),
+            // Each piece starts with a checksum, the whole length and its offset.
+            (0xe1, (b"http://ns.adobe.com/xmp/extension/", rest)) => append(&mut joined.more_xmp, rest.after(40)),
             (0xe2, (b"ICC_PROFILE", rest)) => append(&mut joined.profile, rest.after(2)),
             (0xed, (b"Photoshop 3.0", rest)) => append(&mut joined.resources, rest),
             (0xfe, (text, _)) if !text.iter().any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) => {

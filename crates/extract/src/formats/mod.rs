@@ -13,10 +13,12 @@ pub struct Format {
     pub read: fn(&mut Source, &mut Output) -> Outcome,
 }
 
+/// A line may add extensions that the detector does not know, each with its media type.
 macro_rules! formats {
-    ($($name:ident,)*) => {
+    ($($name:ident $({ $($extension:literal: $media_type:literal),* })?,)*) => {
         $(mod $name;)*
         const ALL: &[&Format] = &[$(&$name::FORMAT),*];
+        const EXTENSIONS: &[(&str, &str)] = &[$($($(($extension, $media_type),)*)?)*];
     };
 }
 
@@ -24,6 +26,7 @@ formats! {
     archive,
     arrow,
     binary,
+    bmp,
     docx,
     dxf,
     epub,
@@ -49,13 +52,19 @@ formats! {
     plain,
     png,
     pptx,
-    spreadsheet,
+    spreadsheet { "psv": "text/csv" },
     step,
     stl,
     svg,
     tiff,
     wav,
     webp,
+}
+
+/// For a name that the detector makes nothing of.
+pub fn media_type_of_name(filename: &str) -> Option<&'static str> {
+    let (_, extension) = filename.rsplit_once('.')?;
+    EXTENSIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(extension)).map(|it| it.1)
 }
 
 pub fn claiming(essence: &str) -> Option<&'static Format> {

@@ -74,7 +74,9 @@ fn read(file: &mut Window, description: &mut Description) -> Outcome {
         }
     }
     description.seconds = Some(earlier + stream.seconds(samples));
-    if at > file.size || samples == 0 && earlier == 0.0 { Err(cut_short()) } else { Ok(()) }
+    let rest = file.read(at, 4)?;
+    let is_cut_in_header = !rest.is_empty() && b"OggS".starts_with(rest);
+    if at > file.size || is_cut_in_header || samples == 0 && earlier == 0.0 { Err(cut_short()) } else { Ok(()) }
 }
 
 /// Reads the first packet of a stream. It gives nothing for one that is not sound.

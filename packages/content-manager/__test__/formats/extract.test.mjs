@@ -31,6 +31,16 @@ it('a web page that was exported as a Word file is read as a web page', async ()
   });
 });
 
+it('a format may name an extension that the detector does not know', async () => {
+  expect(await extract(Buffer.from('item|count\nnails|200\n'), { filename: 'a.PSV' })).toMatchObject({
+    category: 'STRUCTURED',
+    metadata: { rows: 1, columns: 2 },
+  });
+  expect(await extract(Buffer.from('%PDF-1.4\n'), { filename: 'a.psv' })).toMatchObject({
+    mediaType: 'application/pdf',
+  });
+});
+
 it('what is unknown is BINARY, with its size and checksum', async () => {
   const bytes = Buffer.from([0, 1, 2, 3, 250, 0, 4]);
   expect(await extract(bytes)).toMatchObject({

@@ -59,9 +59,11 @@ fn read_frames(file: &mut Window, tag: Span, version: u8, tag_flags: u8, labels:
         let size = file.read(at, 4)?.big(0, 4)?;
         at += if version == 3 { size + 4 } else { from_seven_bits(size) };
     }
+    // Before version 2.4, the day and the month have a frame of their own.
+    let (mut year, mut day_and_month) = (Vec::new(), Vec::new());
     while at + head_bytes <= tag.end && is_frame(file, at) {
         let head = file.read(at, head_bytes)?;
-        let (label, mut size) = (label_of(head.part(0, width)?), head.big(width, width)?);
+        let (kind, mut size) = (Kind::of(head.part(0, width)?), head.big(width, width)?);
         let flags = if version == 2 { 0 } else { head.big(9, 1)? as u8 };
         let start = at + head_bytes;
         if version > 3 {
@@ -75,10 +77,21 @@ fn read_frames(file: &mut Window, tag: Span, version: u8, tag_flags: u8, labels:
         if at > tag.end {
             return Err(cut_short());
         }
-        if let Some(label) = label {
-            let flags = if version > 3 && tag_flags & IS_UNSYNCHRONISED != 0 { flags | 2 } else { flags };
-            add_frame(label, &unpack(file.read(start, size.min(MAX_FRAME_BYTES))?, version, flags), labels);
+        let Some(kind) = kind else { continue };
+        let flags = if version > 3 && tag_flags & IS_UNSYNCHRONISED != 0 { flags | 2 } else { flags };
+        let frame = unpack(file.read(start, size.min(MAX_FRAME_BYTES))?, version, flags);
+        match kind {
+            Kind::Text(label) => add_frame(label, &frame, labels),
+            Kind::Named => add_named_frame(&frame, labels),
+            Kind::DayAndMonth => day_and_month = strings(&frame, 1).concat(),
+            Kind::Year => {
+                year = strings(&frame, 1).concat();
+                labels.add(Label::Date, &year);
+            }
         }
+    }
+    if let (4, Some((day, month))) = (year.len(), day_and_month.split_at_checked(2)) {
+        labels.add_as(Rank::Preferred, Label::Date, [&year, month, day].concat());
     }
     Ok(())
 }
@@ -86,6 +99,25 @@ fn read_frames(file: &mut Window, tag: Span, version: u8, tag_flags: u8, labels:
 fn is_frame(file: &mut Window, at: u64) -> bool {
     let is_name = |name: &[u8]| name.iter().all(|it| it.is_ascii_uppercase() || it.is_ascii_digit());
     file.read(at, 3).is_ok_and(|name| name.len() == 3 && is_name(name))
+}
+
+enum Kind {
+    Text(Label),
+    /// Its first string names it.
+    Named,
+    Year,
+    DayAndMonth,
+}
+
+impl Kind {
+    fn of(name: &[u8]) -> Option<Self> {
+        match name {
+            b"TXXX" | b"TXX" => Some(Self::Named),
+            b"TYER" | b"TYE" => Some(Self::Year),
+            b"TDAT" | b"TDA" => Some(Self::DayAndMonth),
+            _ => label_of(name).map(Self::Text),
+        }
+    }
 }
 
 fn label_of(name: &[u8]) -> Option<Label> {
@@ -99,7 +131,7 @@ fn label_of(name: &[u8]) -> Option<Label> {
         b"TRCK" | b"TRK" => Label::Track,
         b"TIT3" | b"TT3" | b"TDES" => Label::Description,
         b"TKWD" => Label::Keywords,
-        b"TDRC" | b"TYER" | b"TYE" => Label::Date,
+        b"TDRC" => Label::Date,
         b"TCOP" | b"TCR" => Label::Copyright,
         b"COMM" | b"COM" => Label::Comment,
         b"USLT" | b"ULT" => Label::Lyrics,
@@ -121,17 +153,31 @@ fn unpack(frame: &[u8], version: u8, flags: u8) -> Vec<u8> {
     }
 }
 
-fn add_frame(label: Label, frame: &[u8], labels: &mut Labels) {
-    let has_heading = matches!(label, Label::Comment | Label::Lyrics);
-    let text = frame.after(if has_heading { 4 } else { 1 });
-    let mut values: Vec<Vec<u8>> = match frame.first() {
+/// At least one. They begin at `start`, in the encoding that the first byte names.
+fn strings(frame: &[u8], start: usize) -> Vec<Vec<u8>> {
+    let text = frame.after(start);
+    match frame.first() {
         Some(&encoding @ (1 | 2)) => {
             let order = if encoding == 1 { UTF_16LE } else { UTF_16BE };
             let strings = text.as_chunks::<2>().0.split(|unit| *unit == [0, 0]);
             strings.map(|units| decode(units.as_flattened(), order).into_bytes()).collect()
         }
         _ => text.split(|&byte| byte == 0).map(<[u8]>::to_vec).collect(),
-    };
+    }
+}
+
+/// ffmpeg writes comments and lyrics so.
+fn add_named_frame(frame: &[u8], labels: &mut Labels) {
+    if let [name, value, ..] = &strings(frame, 1)[..]
+        && let Some(label) = label_of(name).or_else(|| Label::named(name))
+    {
+        labels.add_as(Rank::Fallback, label, value);
+    }
+}
+
+fn add_frame(label: Label, frame: &[u8], labels: &mut Labels) {
+    let has_heading = matches!(label, Label::Comment | Label::Lyrics);
+    let mut values = strings(frame, if has_heading { 4 } else { 1 });
     // iTunes keeps its loudness and gaps as comments.
     if has_heading && values.remove(0).starts_with(b"iTun") {
         return;

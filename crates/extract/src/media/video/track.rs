@@ -63,10 +63,10 @@ impl Track {
         if entry.big(16, 2)? == 2 {
             return Ok((f64::from_bits(entry.big(40, 8)?) as u64, entry.big(48, 4)?));
         }
-        // The field has no room for a high rate, and says stereo for any AAC.
+        // The field has no room for a high rate, and says stereo for any AAC or AC-3.
         let rate = entry.big(32, 2)?;
         let is_high = rate == 0 || [88_200, 96_000, 176_400, 192_000].contains(&self.ticks_a_second);
-        let channels = self.aac_channels().unwrap_or(entry.big(24, 2)?);
+        let channels = self.aac_channels().or_else(|| self.dolby_channels()).unwrap_or(entry.big(24, 2)?);
         Ok((if is_high { self.ticks_a_second } else { rate }, channels))
     }
 
@@ -116,7 +116,23 @@ impl Track {
     fn aac_channels(&self) -> Option<u64> {
         let config = descriptor(self.decoder()?.after(13), 5)?.big(0, 2).ok()?;
         let is_low_complexity = config >> 11 == 2;
-        Some(config >> 3 & 15).filter(|channels| is_low_complexity && (1..=6).contains(channels))
+        match config >> 3 & 15 {
+            channels @ 1..=2 if is_low_complexity => Some(channels),
+            channels @ 3..=6 => Some(channels),
+            7 | 12 | 14 => Some(8),
+            11 => Some(7),
+            _ => None,
+        }
+    }
+
+    /// Three bits name the layout of the speakers, and the next adds a subwoofer.
+    fn dolby_channels(&self) -> Option<u64> {
+        let bits = match &self.entry.code(4).ok()? {
+            b"ac-3" => self.entry.after_mark(b"dac3")?.get(1)? >> 2,
+            b"ec-3" => *self.entry.after_mark(b"dec3")?.get(3)?,
+            _ => return None,
+        };
+        Some([2, 1, 2, 3, 3, 4, 4, 5][usize::from(bits >> 1 & 7)] + u64::from(bits & 1))
     }
 }
 

@@ -9,6 +9,7 @@ fn songs(art: usize) -> impl Iterator<Item = (&'static str, Vec<u8>)> {
 
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let mut all = vec![
+        ("image/bmp", pictures::bmp()),
         ("image/gif", pictures::gif()),
         ("image/tiff", maps::projected(32633, [2e5, 5e6, 8e5, 6e6])),
         (drawings::SVG, drawings::DRAWING.into()),

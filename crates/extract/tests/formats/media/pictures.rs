@@ -273,6 +273,21 @@ fn captions_come_from_windows_and_from_iptc() {
 }
 
 #[test]
+fn the_people_in_a_photo_are_keywords_even_in_xmp_of_several_segments() {
+    let packet = r#"<rdf:Description><crs:Look><rdf:Description crs:Name="Vivid"/></crs:Look><rs:RegionList><rdf:Bag>
+        <rdf:li><rdf:Description rs:Name="Åsa"/></rdf:li><rdf:li><rs:Name>Bo</rs:Name></rdf:li></rdf:Bag></rs:RegionList>
+        <crs:Name>Preset</crs:Name><rdf:li MPReg:PersonDisplayName="Cy"/></rdf:Description>"#;
+    let piece = |piece| segment(0xe1, bytes![b"http://ns.adobe.com/xmp/extension/\0", [b'0'; 40], piece]);
+    let segments: Vec<u8> = packet.as_bytes().chunks(100).flat_map(piece).collect();
+    check(JPEG, jpeg(segments), json!({ "keywords": ["Åsa", "Bo", "Cy"] }));
+}
+
+/// Its top row comes first.
+pub fn bmp() -> Vec<u8> {
+    bytes![b"BM", le(294), le(0), le(54), le(40), le(40), (-30_i32).to_le_bytes(), [0; 268]]
+}
+
+#[test]
 fn each_format_has_its_own_sizes_frames_and_texts() {
     let raw_exif = format!("\nexif\n  99\n{}\n", hex::encode(tiff(&camera())));
     let texts = bytes![
@@ -280,6 +295,7 @@ fn each_format_has_its_own_sizes_frames_and_texts() {
         png_chunk(b"zTXt", bytes![b"Raw profile type exif\0\0", zlib(raw_exif)]),
     ];
     check("image/png", png(9, texts), json!({ "title": "Été", "camera": "Acme Snap 9" }));
+    check("image/bmp", bmp(), json!({ "width": 40, "height": 30 }));
     check("image/gif", gif(), json!({ "width": 40, "height": 30, "frames": 2, "comment": "A cat" }));
     for chunk in [
         riff_chunk(b"VP8 ", [0, 0, 0, 0x9d, 1, 0x2a, 40, 0x40, 30, 0]),

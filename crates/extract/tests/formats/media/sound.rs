@@ -189,6 +189,11 @@ fn id3_is_read_in_every_version_and_encoding() {
             )),
             json!({ "comment": "Live" }),
         ),
+        (
+            tagged(id3(3, 0, bytes![frame(b"TDAT", be, b"\x002209"), frame(b"TYER", be, b"\x001997")])),
+            json!({ "date": "1997-09-22" }),
+        ),
+        (tagged(id3(4, 0, frame(b"TXXX", be, b"\x03comment\0Live"))), json!({ "comment": "Live" })),
         (bytes![id3(3, 0, vec![]), flac(48_000, 0)], json!({ "codec": "flac" })),
     ] {
         check(MP3, file, expected);

@@ -148,6 +148,23 @@ fn a_phone_gives_its_camera_time_position_and_turn() {
 }
 
 #[test]
+fn surround_sound_is_counted_by_its_decoder() {
+    let aac = bytes![be(0), [3, 25, 0, 0, 0, 4, 17, 0x40], [0; 12], [5, 2, 0x12, 0x38]];
+    for (codec, decoder, channels) in [
+        (b"mp4a", boxed(b"esds", aac), 8),
+        (b"ac-3", boxed(b"dac3", [0x50, 0x3d, 0xe0]), 6),
+        (b"ec-3", boxed(b"dec3", [0x0e, 0, 0x60, 0x0f, 0]), 6),
+    ] {
+        let entry = boxed(codec, bytes![[0; 16], [0, 2], [0; 6], be(44_100 << 16), decoder]);
+        check(
+            MP4,
+            movie(1000, track(1, b"soun", entry, [ONE, 0, 0, ONE], 1000)),
+            json!({ "channels": channels }),
+        );
+    }
+}
+
+#[test]
 fn the_tracks_decide_between_sound_and_video() {
     let chapters = video_track(b"jpeg", [ONE, 0, 0, ONE], 1000);
     for (media_type, file, category, codec) in [
