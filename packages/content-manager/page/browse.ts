@@ -9,8 +9,10 @@ import { row } from './row.js';
 import { blank, blankView, type View } from './view.js';
 import { CATEGORY_NAMES, count, date, nameOf, size } from './wording.js';
 
-const PAGE_SIZE = 25;
+/** The server lists by id. With the most that it gives at once, most libraries are sorted whole. */
+const PAGE_SIZE = 1000;
 const TAGS_IN_ROW = 4;
+const { compare } = new Intl.Collator(undefined, { numeric: true });
 
 export async function browseView(place: Place, signal: AbortSignal): Promise<View> {
   const [stats, { items, next }] = await Promise.all([
@@ -24,6 +26,8 @@ export async function browseView(place: Place, signal: AbortSignal): Promise<Vie
   const whole = `${count(stats.items, 'file')} · ${size(stats.size_bytes)}`;
   const part = `${count(items.length, 'file')}${isPaged ? ' on this page' : ''}`;
   const note = isFiltered(place) ? part : whole;
+  const nameIn = (item: api.Item): string => nameOf(item.original_filename, item.id);
+  items.sort((first, second) => compare(nameIn(first), nameIn(second)));
   const rows = h(
     'ul',
     { className: 'rows' },
@@ -31,8 +35,11 @@ export async function browseView(place: Place, signal: AbortSignal): Promise<Vie
   );
   const content = listing(
     { place, stats, within: items[0], title, note },
+    isPaged && [
+      h('p', { className: 'quiet' }, 'Each page is sorted by itself, so a name may be on any page.'),
+      pager(place, next),
+    ],
     items.length > 0 ? rows : nothingHere(place),
-    isPaged && pager(place, next),
   );
   return { title, content, summary: `${title}: ${note}` };
 }

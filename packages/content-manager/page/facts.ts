@@ -9,13 +9,35 @@ const SHORT = 300;
 /** The page shows these of every file. */
 const REPEATED = ['byteSize', 'checksum'];
 
+/** These come first, in this order. */
+const LEADING = ['title', 'author', 'artist', 'album', 'date', 'width', 'height'];
+
+const LABELS = new Map([
+  ['durationSeconds', 'Duration'],
+  ['bbox', 'Bounds'],
+  ['crs', 'Reference system'],
+]);
+
+const UNITS = new Map<string, (value: number) => string>([
+  ['durationSeconds', clock],
+  ['bitRate', (bits) => `${Math.round(bits / 1000).toLocaleString()} kbit/s`],
+  ['sampleRate', (hertz) => `${(hertz / 1000).toLocaleString()} kHz`],
+  ['width', (pixels) => count(pixels, 'pixel')],
+  ['height', (pixels) => count(pixels, 'pixel')],
+]);
+
 type Fact = [name: string, value: Child];
 
 export function factCards(item: Item): Child {
   const known = Object.entries(item.extracted_metadata).filter(([key]) => !REPEATED.includes(key));
+  const rank = (key: string): number => (LEADING.includes(key) ? LEADING.indexOf(key) : LEADING.length);
+  known.sort(([first], [second]) => rank(first) - rank(second));
   const extracted = known.map(([key, value]): Fact => {
-    if (key === 'durationSeconds' && typeof value === 'number') return ['Duration', clock(value)];
-    return [labelOf(key), written(value)];
+    const withUnit = typeof value === 'number' ? UNITS.get(key)?.(value) : undefined;
+    return [
+      LABELS.get(key) ?? labelOf(key),
+      withUnit ?? written(key === 'schema' ? columnsOf(value) : value),
+    ];
   });
   const details: Fact[] = [
     ...extracted,
@@ -36,6 +58,12 @@ function table(facts: Fact[]): HTMLElement {
 function labelOf(key: string): string {
   const words = visible(key).replace(/(?<=[a-z])[A-Z](?![A-Z])/g, (capital) => ` ${capital.toLowerCase()}`);
   return words.replace(/^./, (first) => first.toUpperCase());
+}
+
+/** A processor's schema may have any shape. */
+function columnsOf(schema: unknown): unknown {
+  if (!Array.isArray(schema) || !schema.every((column) => column?.name && column.type)) return schema;
+  return schema.map(({ name, type }) => `${name} (${type})`);
 }
 
 function written(value: unknown): Child {

@@ -12,7 +12,7 @@ import { readerCard } from './reader.js';
 import { relationsCard } from './relations.js';
 import { tagsCard } from './tags.js';
 import { blankView, type View } from './view.js';
-import { date, nameOf, sentenceOf, size } from './wording.js';
+import { dateAndTime, nameOf, sentenceOf, size } from './wording.js';
 
 /** A longer one would cover the text if it stayed in view. */
 const LONG_NAME = 100;
@@ -50,7 +50,7 @@ export async function itemView(id: string, place: Place, signal: AbortSignal): P
   const content = h(
     'div',
     { className: 'column' },
-    back,
+    h('div', { className: 'way-back' }, back),
     masthead(item, name, place, problem),
     problem,
     item.warnings.length > 0 && warnings,
@@ -60,7 +60,7 @@ export async function itemView(id: string, place: Place, signal: AbortSignal): P
 }
 
 function masthead(item: api.Item, name: string, place: Place, problem: HTMLElement): HTMLElement {
-  const facts = `${size(item.size_bytes)} · Added ${date(item.created_at, 'short')}`;
+  const facts = `${size(item.size_bytes)} · Added ${dateAndTime(item.created_at)}`;
   return h(
     'div',
     { className: name.length > LONG_NAME ? 'masthead' : 'masthead pinned' },
@@ -90,10 +90,10 @@ async function download({ id }: api.Item, problem: HTMLElement): Promise<void> {
 }
 
 async function confirmDelete(item: api.Item, name: string, place: Place): Promise<void> {
-  const members = item.category === 'ARCHIVE' && ' So are the files that came only with this archive.';
+  const members = item.category === 'ARCHIVE' && ' So will the files that came only with this archive.';
   const isDeleted = await ask({
     title: 'Delete this file?',
-    body: h('p', {}, h('b', {}, h('bdi', {}, name)), ' is removed from the library for good.', members),
+    body: h('p', {}, h('b', {}, h('bdi', {}, name)), ' will be removed from the library for good.', members),
     accept: 'Delete',
     isDangerous: true,
     action: () => api.remove(item.id),

@@ -4,6 +4,7 @@ import type { Chunk, Item } from './api.js';
 import { h } from './dom.js';
 import { marked } from './marks.js';
 import { linkTo, type Place } from './place.js';
+import { records } from './records.js';
 import { whereabouts } from './wording.js';
 
 /** Chunks that overlap or touch run on in one paragraph. The hit stands alone, and whole. */
@@ -19,13 +20,14 @@ export function paragraphs(item: Item, chunks: Chunk[], place: Place): HTMLEleme
     const label = whereabouts(chunk);
     if (hasParts) {
       const href = linkTo({ ...place, passage: chunk.seq_num });
-      blocks.push(h('h3', {}, h('a', { href }, label || `Part ${chunk.seq_num + 1}`)));
+      blocks.push(h('h3', {}, h('a', { href }, label || `Passage ${chunk.seq_num + 1}`)));
     } else if (label && label !== (before && whereabouts(before))) blocks.push(h('h3', {}, label));
 
     const last = blocks.at(-1);
     const runsOn = last?.tagName === 'P' && !isHit(chunk) && !isHit(before);
     const skipped = runsOn ? 0 : (chunk.text.slice(from).match(/^ ?[\r\n]*/)?.[0].length ?? 0);
-    const words = marked(chunk.text, chunk.marks ?? [], from + skipped, to);
+    const { text, marks = [] } = chunk;
+    const words = chunk.rows ? records(text, marks) : marked(text, marks, from + skipped, to);
     const target = { id: `passage-${chunk.seq_num}`, tabIndex: -1 };
     if (isHit(chunk)) blocks.push(h('p', { ...target, className: 'found', ariaCurrent: 'true' }, words));
     else if (runsOn && before) last.append(from > 0 ? '' : gap(before, chunk), h('span', target, words));

@@ -20,6 +20,8 @@ export interface Place {
   passage?: number;
 }
 
+const ID = /^[0-9a-f]{64}$/;
+
 export const HITS_STEP = 20;
 export const MAX_HITS = 200;
 
@@ -35,10 +37,10 @@ export function currentPlace(): Place {
     mode: (matching('mode', /^(text|vector)$/) as Mode | undefined) ?? HOME.mode,
     category: Object.keys(CATEGORY_NAMES).find((name): name is Category => name === fields.get('category')),
     tags: [...new Set(fields.getAll('tag'))].filter(Boolean),
-    within: matching('in', /^\w+$/),
+    within: matching('in', ID),
     pages: fields.getAll('after'),
     hits: Math.min(Number(matching('hits', /^[1-9]\d*$/) ?? HOME.hits), MAX_HITS),
-    item: matching('item', /^\w+$/),
+    item: matching('item', ID),
     passage: passage === undefined ? undefined : Number(passage),
   };
 }

@@ -12,6 +12,12 @@ const STRETCH = 20;
 const SPANS = 1000;
 const CODE_TYPES = /\/x-|[/+](json|xml|yaml|toml|css|javascript)$/;
 
+const TITLES: Partial<Record<api.Category, string>> = {
+  STRUCTURED: 'Rows',
+  IMAGE: 'Description',
+  GEO: 'Features',
+};
+
 interface Reader {
   card?: HTMLElement;
   /** The chunk that the place names, and its element. */
@@ -69,7 +75,7 @@ export async function readerCard(item: api.Item, place: Place, signal: AbortSign
   const later = button('Read on', () => extend(offset + chunks.length, STRETCH), 'more');
   show();
   return {
-    card: card('Text', isLong && searchWithin(item), earlier, text, problem, later),
+    card: card(TITLES[item.category] ?? 'Text', isLong && searchWithin(item), earlier, text, problem, later),
     found: chunks.find((chunk) => chunk.seq_num === place.passage),
     focus: text.querySelector<HTMLElement>('.found') ?? undefined,
   };

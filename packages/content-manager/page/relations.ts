@@ -8,9 +8,10 @@ import { nameOf, visible } from './wording.js';
 const STEP = 12;
 const LABEL_LENGTH = 70;
 
+type Related = Pick<api.Neighbor, 'content_id' | 'seq_num' | 'text' | 'path'>;
 type Titles = Partial<Record<api.Neighbor['edge'], string>>;
 
-const OF_ITEM: Titles = { member_of: 'Part of', contains: 'Contains', sibling: 'In the same archive' };
+const OF_ITEM: Titles = { contains: 'Contains', sibling: 'In the same archive' };
 const OF_CHUNK: Titles = {
   member_of: 'Grouped with',
   contains: 'Made of',
@@ -29,8 +30,10 @@ export async function relationsCard(
       const { neighbors } = await api.neighbors(id, edge as api.Neighbor['edge'], signal);
       return neighbors.length > 0 ? group(title, neighbors, place, signal) : undefined;
     });
+  const archives = [...new Set(item.contained_in?.map(({ id }) => id))].map((id) => ({ content_id: id }));
   const groups = await Promise.all([
     ...(chunk ? groupsOf(chunk.id, OF_CHUNK) : []),
+    archives.length > 0 && group('Packed in', archives, place, signal),
     ...groupsOf(item.id, OF_ITEM),
   ]);
   return groups.some(Boolean) ? card('Relations', groups) : undefined;
@@ -38,7 +41,7 @@ export async function relationsCard(
 
 async function group(
   title: string,
-  neighbors: api.Neighbor[],
+  neighbors: Related[],
   place: Place,
   signal: AbortSignal,
 ): Promise<HTMLElement> {
@@ -70,13 +73,15 @@ async function group(
 }
 
 function link(
-  { content_id, seq_num, text }: api.Neighbor,
+  { content_id, seq_num, text, path }: Related,
   item: api.Item | undefined,
   place: Place,
 ): HTMLElement {
   const href = linkTo({ ...place, item: content_id, passage: seq_num });
-  if (text === undefined) return h('a', { href, dir: 'auto' }, nameOf(item?.original_filename, content_id));
-  const letters = [...text.trim().replace(/\s+/g, ' ')];
+  // A member may have come into the library under another name than it has in this archive.
+  const name = path ?? item?.original_filename;
+  if (text === undefined) return h('a', { href, dir: 'auto' }, nameOf(name, content_id));
+  const letters = [...text.trim().replace(/\s+/g, (space) => (space.includes('\n') ? ' · ' : ' '))];
   const label = letters.slice(0, LABEL_LENGTH).join('') + (letters.length > LABEL_LENGTH ? '…' : '');
   return h('a', { href, dir: 'auto' }, visible(label));
 }

@@ -55,13 +55,17 @@ function hitRow(hit: api.Hit, item: api.Item | undefined, place: Place): HTMLEle
       whereabouts(hit.metadata) || (isOneOfMany && `Passage ${passage + 1} of ${item?.chunk_count}`),
       marks.length === 0 && hit.cosine !== undefined && 'Found by meaning',
     ],
-    text: h('p', { className: 'excerpt', dir: 'auto' }, excerpt(hit.text, marks)),
+    text: h(
+      'p',
+      { className: hit.metadata.rows ? 'excerpt lined' : 'excerpt', dir: 'auto' },
+      excerpt(hit.text, marks),
+    ),
   });
 }
 
 function nothingFound(place: Place): HTMLElement {
   const advice = isFiltered(place)
     ? 'Try other words, or remove a filter.'
-    : 'Check the spelling, or try other words.';
+    : 'Check the spelling, or try other words. A search looks inside the files, and not at their names.';
   return blank('search', h('h2', {}, 'Nothing was found'), h('p', {}, advice));
 }

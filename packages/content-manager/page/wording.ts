@@ -26,9 +26,11 @@ export function size(bytes: number): string {
   return `${number} ${' kMGT'[power]}B`;
 }
 
-export function date(unixSeconds: number, timeStyle?: 'short'): string {
-  return new Date(unixSeconds * 1000).toLocaleString(undefined, { dateStyle: 'medium', timeStyle });
-}
+const DAY = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium' });
+const MINUTE = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'short' });
+
+export const date = (unixSeconds: number): string => DAY.format(unixSeconds * 1000);
+export const dateAndTime = (unixSeconds: number): string => MINUTE.format(unixSeconds * 1000);
 
 export function clock(seconds: number): string {
   const two = (number: number): string => String(Math.floor(number % 60)).padStart(2, '0');

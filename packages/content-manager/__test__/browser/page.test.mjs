@@ -6,6 +6,7 @@ import { expect, it } from 'vitest';
 import { temporaryFolder, toArray } from '../../../../common/testing/fixtures.mjs';
 import { writeFiles } from '../../../../common/testing/packing.mjs';
 import { createHandler, serve } from '../../index.mjs';
+import { zip } from '../support/archives.mjs';
 import {
   eventually,
   focusOf,
@@ -42,6 +43,9 @@ function wav(seconds) {
   for (const [at, number] of Object.entries(numbers)) file.writeUInt32LE(number, Number(at));
   return file;
 }
+
+const serveWith = async (handle) =>
+  (await listen(getRequestListener(handle, { overrideGlobalObjects: false }))).url;
 
 async function download(page) {
   const [saved] = await Promise.all([page.waitForEvent('download'), press(page, 'Download')]);
@@ -179,25 +183,34 @@ inChromium('the page', () => {
     expect(new Set(await page.locator('.name').allTextContents())).toEqual(new Set(['birds.txt']));
   });
 
-  it('pages through the items and the hits, and Back returns to the row that was opened', async () => {
+  it('pages through the items, whose server gives two at once', async () => {
+    const manager = await openLibrary();
+    await ingestAll(manager, { 'a.txt': 'A', 'b.txt': 'B', 'c.txt': 'C' });
+    const listed = namesOf(await toArray(manager.list()));
+    const handle = createHandler(manager);
+    const url = await serveWith(({ url }) => handle(new Request(url.replace(/limit=\d+/, 'limit=2'))));
+    const page = await openPage(url);
+    await press(page, 'Next', 'link');
+    await textsOf(page, '.name').toEqual(listed.slice(2));
+    await press(page, 'Previous', 'link');
+    await textsOf(page, '.name').toEqual(listed.slice(0, 2).sort());
+  });
+
+  it('sorts the items by name, shows more hits, and returns to the row that was opened', async () => {
     const { manager, url } = await servedLibrary();
     const names = Array.from({ length: 27 }, (_, n) => `${n}.txt`);
     await Promise.all(names.map((filename) => manager.ingest(`Note ${filename}`, { filename })));
-    const listed = namesOf(await toArray(manager.list()));
     const page = await openPage(url);
-    await press(page, 'Next', 'link');
-    await textsOf(page, '.name').toEqual(listed.slice(25));
-    await press(page, 'Previous', 'link');
-    await textsOf(page, '.name').toEqual(listed.slice(0, 25));
-    await press(page, listed[24], 'link');
-    await textsOf(page, 'h1').toEqual([listed[24]]);
+    await textsOf(page, '.name').toEqual(names);
+    await press(page, names[24], 'link');
+    await textsOf(page, 'h1').toEqual([names[24]]);
     await page.goBack();
-    await textsOf(page, '.name:focus').toEqual([listed[24]]);
+    await textsOf(page, '.name:focus').toEqual([names[24]]);
     expect(await page.evaluate(() => scrollY)).toBeGreaterThan(500);
 
-    await press(page, listed[23], 'link');
+    await press(page, names[23], 'link');
     await press(page, 'Back to the files', 'link');
-    await textsOf(page, '.name:focus').toEqual([listed[23]]);
+    await textsOf(page, '.name:focus').toEqual([names[23]]);
 
     await search(page, 'note');
     await press(page, 'Show more');
@@ -222,16 +235,40 @@ inChromium('the page', () => {
     await textsOf(page, '.found').toEqual([expect.stringContaining('Bridge')]);
   });
 
+  it("shows a table's rows with all their text, and its facts", async () => {
+    const { manager, url } = await servedLibrary();
+    const table = 'Stop,Note,Minutes\nMill,a | b: c | | d,5\nChurch,,9\n';
+    const { id } = await manager.ingest(table, { filename: 'stops.csv' });
+    const [{ text }] = await manager.chunks(id);
+    const page = await openPage(`${url}/#/?q=church note&item=${id}&passage=0`);
+    await textsOf(page, '.record').toEqual(text.split('\n'));
+    await textsOf(page, '.record mark').toEqual(['Note', 'Note', 'Church']);
+    await textsOf(page, 'dd').toContain('Stop (text), Note (text), Minutes (number)');
+  });
+
+  it('leads from an archive to its members and back, and deletes them with it', async () => {
+    const { manager, url } = await servedLibrary();
+    await manager.ingest('Known.', { filename: 'known.txt' });
+    await manager.ingest(zip({ 'in/copy.txt': 'Known.', 'in/new.txt': 'New.' }), { filename: 'box.zip' });
+    const page = await openPage(url);
+    await press(page, 'box.zip', 'link');
+    await textsOf(page, '.relations a').toEqual(['in/copy.txt', 'in/new.txt']);
+    await press(page, 'in/new.txt', 'link');
+    await textsOf(page, '.relations a').toEqual(['box.zip', 'in/copy.txt']);
+    await press(page, 'box.zip', 'link');
+    await textsOf(page, 'h1').toEqual(['box.zip']);
+    await press(page, 'Delete');
+    await press(page.getByRole('dialog'), 'Delete');
+    await namesIn(page).toEqual(['known.txt']);
+  });
+
   it('stops sending files when it is told to, and tries again when the server is busy', async () => {
     const manager = await openLibrary();
     const handle = createHandler(manager);
     let isBusy = true;
     const busy = (request) =>
       isBusy && request.url.includes('/upload') && new Response(null, { status: 429 });
-    const { url } = await listen(
-      getRequestListener((request) => busy(request) || handle(request), { overrideGlobalObjects: false }),
-    );
-    const page = await openPage(url);
+    const page = await openPage(await serveWith((request) => busy(request) || handle(request)));
     await pick(page, { 'a.txt': 'A', 'b.txt': 'B', 'c.txt': 'C', 'd.txt': 'D' });
     await page.getByText('Waiting, as the server is busy').nth(2).waitFor();
     await press(page, 'Stop');
@@ -290,8 +327,9 @@ inChromium('the page', () => {
     const files = {
       [`${long}\u202etxt.html`]: `<title>${markup}</title>${script}<p>Trap ${long.replace('<', '&lt;')}</p>`,
       'trap.svg': svg(`${script}<text>Trap</text>`),
+      'trap.tsv': `${long}\tTrap\n${long}!\t1\n`,
     };
-    const [html, picture] = Object.values(await ingestAll(manager, files, labels));
+    const [html, picture, table] = Object.values(await ingestAll(manager, files, labels));
     const page = await openPage(url, {
       viewport: { width: 320, height: 640 },
       isMobile: true,
@@ -307,7 +345,7 @@ inChromium('the page', () => {
       ]);
       expect(found).toEqual([undefined, pictures, 320]);
     };
-    await namesIn(page).toEqual([`${long}\ufffdtxt.html`, 'trap.svg']);
+    await namesIn(page).toEqual([`${long}\ufffdtxt.html`, 'trap.svg', 'trap.tsv']);
     await expectTame();
     await page.getByText('Filters').tap();
     await page.getByLabel('Documents').tap();
@@ -321,6 +359,9 @@ inChromium('the page', () => {
     await press(page, 'Delete');
     await expectTame();
     await press(page, 'Cancel');
+    await page.goto(`${url}/#/?item=${table}`);
+    await textsOf(page, '.record').toContainEqual(expect.stringContaining(`${long}!`));
+    await expectTame();
     await page.goto(`${url}/#/?item=${picture}`);
     await widthOfPicture(page).toBe(40);
     await expectTame(1);
@@ -337,14 +378,13 @@ inChromium('the page', () => {
     await expect(page.addScriptTag({ url: `content/${id}/blob` })).rejects.toThrow();
     await expect(page.evaluate(() => (document.body.innerHTML = '<b>'))).rejects.toThrow(/TrustedHTML/);
     expect(await page.evaluate(() => window.ran)).toBeUndefined();
-    page.faults.length = 0;
+    expect(page.faults.splice(0)).not.toEqual([]);
   });
 
   it('asks for the token, and works under a path that has no slash at its end', async () => {
     const manager = await openLibrary();
     const app = new Hono().mount('/tools/library', createHandler(manager, { token: 'sesame' }));
-    const { url } = await listen(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
-    const page = await openPage(`${url}/tools/library`);
+    const page = await openPage(`${await serveWith(app.fetch)}/tools/library`);
     await press(page, 'Cancel');
     await textsOf(page, '[role=alert]').toEqual(['This library needs its token.']);
     await press(page, 'Try again');
@@ -364,6 +404,7 @@ inChromium('the page', () => {
     expect(await download(page)).toEqual(['Größe.svg', svg()]);
     await page.locator('.uploads').getByRole('link', { name: 'quiet.wav' }).click();
     await eventually(() => page.locator('audio').evaluate((it) => it.duration)).toBe(3);
+    await textsOf(page, 'dd').toEqual(expect.arrayContaining(['0:03', '8 kHz']));
   });
 
   it('says so when a file is gone or the server is, and then goes on', async () => {

@@ -178,6 +178,7 @@ export const Neighbors = z.object({
       hops: count,
       seq_num: count.optional(),
       text: z.string().optional(),
+      path: z.string().optional().describe('Of the member in its archive.'),
     }),
   ),
 });
