@@ -27,7 +27,7 @@ const server = await serve(manager);
 const browser = await launchChromium();
 try {
   for (const [filename, content] of Object.entries(DOCUMENTS)) await manager.ingest(content, { filename });
-  const page = await browser.newPage({ viewport: { width: 1000, height: 550 } });
+  const page = await browser.newPage({ viewport: { width: 1000, height: 606 } });
   await page.goto(`${server.url}/#/?q=How often should I water tomatoes?`);
   await page.waitForSelector('mark');
   await page.screenshot({ path: fileURLToPath(new URL('../../../docs/page.png', import.meta.url)) });
