@@ -16,6 +16,8 @@ const LARGEST_QUANTITY: f64 = 1e15;
 pub struct Product {
     pub name: String,
     pub details: Paragraph,
+    /// What parts are made from. It is in neither the bill nor the tree.
+    pub is_material: bool,
     /// The index and quantity of each product that it holds itself.
     components: Vec<(usize, f64)>,
 }
@@ -30,7 +32,7 @@ pub struct Assembly {
 impl Assembly {
     pub fn add(&mut self, name: &str, details: Paragraph) -> usize {
         let name = Some(name.trim()).filter(|name| !name.is_empty()).unwrap_or("unnamed");
-        self.products.push(Product { name: name.to_owned(), details, components: Vec::new() });
+        self.products.push(Product { name: name.to_owned(), details, ..Product::default() });
         self.products.len() - 1
     }
 
@@ -57,14 +59,15 @@ impl Assembly {
                 totals[component] = (totals[component] + totals[index] * quantity).min(f64::MAX);
             }
         }
-        let all = 0..order.len();
+        let all = (0..order.len()).filter(|&it| !self.products[it].is_material);
         let leaves: Vec<_> = all.clone().filter(|&it| self.products[it].components.is_empty()).collect();
+        let assemblies = all.clone().count() - leaves.len();
         output.metadata("parts", leaves.len());
-        output.metadata("assemblies", order.len() - leaves.len());
+        output.metadata("assemblies", assemblies);
 
         let first = output.part(Part::default())? + 1;
         summary.write(output)?;
-        if leaves.len() < order.len() {
+        if assemblies > 0 {
             let mut bill = Paragraph::default();
             bill.line("Bill of materials");
             leaves.iter().for_each(|&leaf| bill.line(&self.times(leaf, totals[leaf])));
@@ -74,7 +77,12 @@ impl Assembly {
         }
         for (index, product) in self.products.iter().enumerate() {
             let mut text = Paragraph::default();
-            text.field(if product.components.is_empty() { "Part" } else { "Assembly" }, &product.name);
+            let kind = match (product.is_material, product.components.is_empty()) {
+                (true, _) => "Raw material",
+                (_, true) => "Part",
+                _ => "Assembly",
+            };
+            text.field(kind, &product.name);
             text.append(&product.details);
             if !containers[index].is_empty() {
                 text.field("Total quantity", &amount(totals[index]));

@@ -17,6 +17,7 @@ const PROPERTY: &[&str] = &["PROPERTY_DEFINITION", "PRODUCT_DEFINITION_SHAPE"];
 const PROPERTY_LINK: &[&str] = &["PROPERTY_DEFINITION_REPRESENTATION"];
 const REPRESENTATION: &[&str] = &["REPRESENTATION"];
 const MATERIAL: &[&str] = &["MATERIAL_DESIGNATION"];
+const MADE_FROM: &[&str] = &["MAKE_FROM_USAGE_OPTION"];
 const UNIT: &[&str] = &["CONVERSION_BASED_UNIT", "SI_UNIT"];
 const LENGTH_UNIT: &[&str] = &["LENGTH_UNIT"];
 const UNITS_IN_USE: &[&str] = &["GLOBAL_UNIT_ASSIGNED_CONTEXT"];
@@ -43,6 +44,7 @@ const WANTED: &[&[&str]] = &[
     PROPERTY_LINK,
     REPRESENTATION,
     MATERIAL,
+    MADE_FROM,
     UNIT,
     LENGTH_UNIT,
     UNITS_IN_USE,
@@ -127,12 +129,24 @@ impl Model {
         }
         let uses: Vec<_> = self.entities.values().filter_map(|entity| self.usage(entity)).collect();
         self.add_definitions(&uses.iter().flat_map(|(ends, _)| *ends).flatten().collect(), &mut products);
+        let mut assembled = HashSet::new();
         for (ends, quantity) in uses {
             match ends.map(|end| products.indexes.get(&end?)) {
                 [Some(&container), Some(&component)] => {
-                    products.assembly.place(container, component, quantity)
+                    assembled.extend([container, component]);
+                    products.assembly.place(container, component, quantity);
                 }
                 _ => products.broken_uses += 1,
+            }
+        }
+        for (_, option) in self.all(MADE_FROM) {
+            let ends = [3, 4].map(|at| products.indexes.get(&option.get(at)?.reference()?).copied());
+            if let [Some(part), Some(stock)] = ends
+                && part != stock
+            {
+                let name = mention(&products.assembly.products[stock].name).to_owned();
+                products.describe(part, "Made from", &name);
+                products.assembly.products[stock].is_material = !assembled.contains(&stock);
             }
         }
         for (_, material) in self.all(MATERIAL) {
@@ -229,8 +243,9 @@ impl Model {
         };
         let power = |element| {
             let power = self.follow(Some(element), UNIT_POWER)?;
-            let (unit, exponent) = (self.simple_unit(power.first())?, mention(text(power, 1)));
-            Some(if exponent.parse() == Ok(1.0) { unit } else { format!("{unit}^{exponent}") })
+            let unit = self.simple_unit(power.first())?;
+            let exponent: f32 = mention(text(power, 1)).parse().ok()?;
+            Some(if exponent == 1.0 { unit } else { format!("{unit}^{exponent}") })
         };
         // There are seven base units.
         derived.items().iter().take(7).filter_map(power).collect::<Vec<_>>().join(" ")

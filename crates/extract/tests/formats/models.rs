@@ -82,6 +82,16 @@ fn two_revisions_of_an_assembly_are_counted_apart() {
 }
 
 #[test]
+fn what_a_part_is_made_from_is_no_part() {
+    let more = "#901=MAKE_FROM_USAGE_OPTION('','make from','',#22,#32,1,'',#1);";
+    let model = read(STEP, step(&["cart", "axle", "Inconel 718"], &[(1, 2)], more));
+    let texts = part_texts(&model);
+    assert!(texts[0].ends_with("materials\n1 × axle\n\nAssembly tree\n1 × cart\n  1 × axle"), "{texts:?}");
+    assert!(texts[2].starts_with("Part: axle\nMade from: Inconel 718\n"));
+    assert_eq!((texts[3], &model.metadata["parts"]), ("Raw material: Inconel 718", &json!(1)));
+}
+
+#[test]
 fn the_strings_of_step_are_decoded() {
     for (written, meant) in [
         (r"\X2\90E854C1\X0\ \X2\D83DDE00\X0\\X4\0001F529\X0\", "部品 😀🔩"),
