@@ -5,6 +5,9 @@ const SHORTEST_BASE64: usize = 1000;
 /// Unlike a strict parser, it gets past half a surrogate pair, a raw tab and a stray backslash.
 pub fn unescape(mut rest: &str) -> String {
     let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
+    if is_bare_path(rest) {
+        return rest.into();
+    }
     let mut text = String::new();
     while let Some(at) = rest.find('\\') {
         text.push_str(&rest[..at]);
@@ -28,6 +31,14 @@ pub fn unescape(mut rest: &str) -> String {
         rest = &rest[length..];
     }
     text + rest
+}
+
+/// In `C:\Users\new` the first backslash is no escape, which shows that the second is none either.
+fn is_bare_path(text: &str) -> bool {
+    let is_escape = |after: &str| after.starts_with(['b', 'f', 'n', 'r', 't', 'u', '"', '/']);
+    matches!(text.as_bytes(), [drive, b':', b'\\', ..] if drive.is_ascii_alphabetic())
+        && !text.contains("\\\\")
+        && !text.split('\\').skip(1).all(is_escape)
 }
 
 /// Such as a picture in a notebook, which would fill hundreds of chunks with noise.

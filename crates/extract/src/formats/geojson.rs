@@ -119,10 +119,11 @@ impl Layer {
 
         let system = known.unwrap_or_else(|| ReferenceSystem::named(""));
         let mut tokens = Tokens::new(Scanner::new(source, |_| None)?);
-        let (mut whole, mut unplaced) = (Extent::default(), 0);
+        let (mut whole, mut unplaced, mut unread) = (Extent::default(), 0, 0);
         walk(&mut tokens, &mut |mut feature| {
             let mut extent = feature.extent(&system);
             unplaced += u64::from(extent.is_none());
+            unread += u64::from(feature.has_bad_position && !feature.has_positions());
             output.part(Part { bbox: extent.as_mut().and_then(Extent::bbox), layer, ..Part::default() })?;
             extent.iter().for_each(|extent| whole.add(extent));
             feature.text.field("geometry", feature.geometry.unwrap_or("none"));
@@ -142,6 +143,9 @@ impl Layer {
         match (is_cut, is_garbled) {
             (true, _) => Err(Warning::damaged("it is cut short")),
             (_, true) => Err(Warning::damaged("its JSON is not valid, so a feature may be wrong or missing")),
+            _ if unread > 0 => {
+                Err(Warning::damaged(format!("it has {} with no valid position", counted(unread, "feature"))))
+            }
             _ => Ok(()),
         }
     }

@@ -23,6 +23,7 @@ pub struct Object {
     pub system: Option<ReferenceSystem>,
     pub geometry: Option<&'static str>,
     pub has_features: bool,
+    pub has_bad_position: bool,
     has_shape: bool,
     positions: Vec<Position>,
     /// Where each run of joined positions ends.
@@ -115,6 +116,7 @@ impl Object {
         self.positions.extend(geometry.positions);
         self.text.append(&geometry.text);
         self.geometry = geometry.geometry;
+        self.has_bad_position |= geometry.has_bad_position;
         self.system = geometry.system.or(self.system.take());
     }
 
@@ -125,12 +127,15 @@ impl Object {
         while tokens.depth() >= inside {
             match tokens.next()? {
                 Token::End => break,
-                Token::Word | Token::String if numbers.len() < 2 => numbers.push(tokens.number()),
+                Token::String if numbers.is_empty() && tokens.numbers().count() > 1 => {
+                    self.add_position(&tokens.numbers().collect::<Vec<_>>());
+                }
+                Token::Word | Token::String if numbers.len() < 2 => {
+                    numbers.push(tokens.numbers().next().flatten())
+                }
                 Token::Close if numbers.is_empty() => self.end_path(),
                 Token::Close => {
-                    if let [Some(x), Some(y)] = numbers[..] {
-                        self.positions.push([x, y]);
-                    }
+                    self.add_position(&numbers);
                     numbers.clear();
                 }
                 Token::Key | Token::Object => tokens.is_garbled = true,
@@ -139,6 +144,13 @@ impl Object {
         }
         self.end_path();
         Ok(())
+    }
+
+    fn add_position(&mut self, numbers: &[Option<f64>]) {
+        match *numbers {
+            [Some(x), Some(y), ..] => self.positions.push([x, y]),
+            _ => self.has_bad_position = true,
+        }
     }
 
     fn end_path(&mut self) {

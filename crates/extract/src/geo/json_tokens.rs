@@ -89,8 +89,11 @@ impl<'a, 'file> Tokens<'a, 'file> {
         if text.contains('\\') { without_colours(&unescape(&text)).into_owned().into() } else { text }
     }
 
-    pub fn number(&self) -> Option<f64> {
-        str::from_utf8(&self.spelling).ok()?.trim().parse().ok().filter(|number: &f64| number.is_finite())
+    /// A string may have a decimal comma. PowerShell writes an array that lies deep as `"6.9 50.9"`.
+    pub fn numbers(&self) -> impl Iterator<Item = Option<f64>> {
+        let number = |word: &str| word.parse().or_else(|_| word.replace(',', ".").parse()).ok();
+        let words = str::from_utf8(&self.spelling).unwrap_or_default().split_ascii_whitespace();
+        words.map(move |word| number(word).filter(|number: &f64| number.is_finite()))
     }
 
     /// The next key of an object, and the token that starts its value.

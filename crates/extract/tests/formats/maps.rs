@@ -244,3 +244,16 @@ fn an_accent_far_into_the_file_decides_its_encoding() {
     let file = HARBOURS.replacen('[', &format!("[{}", " ".repeat(200_000)), 1);
     assert_eq!(text(GEOJSON, encoding_rs::WINDOWS_1252.encode(&file).0), text(GEOJSON, HARBOURS));
 }
+
+#[test]
+fn coordinates_may_be_strings_and_those_that_are_no_numbers_are_named() {
+    let line = |coordinates: Value| {
+        let map = read(GEOJSON, json!({"type": "LineString", "coordinates": coordinates}).to_string());
+        (boxes(&map)[1], causes(&map))
+    };
+    for coordinates in [json!([["6,5", "50,5"], ["7", "51"]]), json!(["6.5 50.5 120", "7 51 130"])] {
+        assert_eq!(line(coordinates), (Some([6.5, 50.5, 7.0, 51.0]), vec![]));
+    }
+    assert_eq!(line(json!([["n/a", 50]])), (None, vec![Cause::Damaged]));
+    assert_eq!(line(json!([])), (None, vec![]));
+}

@@ -66,6 +66,7 @@ fn json_gives_keys_and_values() {
         ),
         ("{\"a\":1}\n{\"a\":2}\n", "a: 1\n\na: 2"),
         (r#"["\u001b[1;32mgreen\u001b[0m"]"#, "green"),
+        (r#"["C:\Users\new", "C:\\new", "Q:\nWhy"]"#, "C:\\Users\\new\nC:\\new\nQ:\nWhy"),
         (r#"{"a": "cut sho"#, "a: cut sho"),
     ] {
         assert_eq!(text("application/json", json), expected);
