@@ -8,6 +8,7 @@ use crate::encoding::{self, Charset};
 use crate::output::Output;
 use crate::source::Source;
 use crate::warning::{Cause, Outcome, Warning};
+use crate::western_encoding::dos_letter;
 
 /// A multiple of four, so that no piece ends inside a character of UTF-32.
 const PIECE_BYTES: u64 = 64 << 10;
@@ -19,6 +20,7 @@ pub type Declaration = fn(&str) -> Option<&'static Encoding>;
 
 enum State {
     Web(Decoder),
+    Dos,
     Utf32(fn([u8; 4]) -> u32),
 }
 
@@ -37,6 +39,7 @@ impl<R: Read + Seek> TextReader<R> {
             |head: &str| encoding::named_after("charset", media_type).or_else(|| declaration(head));
         let state = match encoding::detect(&mut reader, declared)? {
             Charset::Web(encoding) => State::Web(encoding.new_decoder_without_bom_handling()),
+            Charset::Dos => State::Dos,
             Charset::Utf32(number) => State::Utf32(number),
         };
         reader.rewind()?;
@@ -103,6 +106,7 @@ impl<R: Read + Seek> TextReader<R> {
                 self.has_errors |= decoder.decode_to_string(bytes, &mut text, self.is_at_end).2;
                 text
             }
+            State::Dos => bytes.iter().copied().map(dos_letter).collect(),
             State::Utf32(number) => {
                 let letters = bytes.chunks(4).map(|four| char::from_u32(number(four.try_into().ok()?)));
                 self.has_errors |= letters.clone().any(|letter| letter.is_none());
@@ -114,6 +118,7 @@ impl<R: Read + Seek> TextReader<R> {
     fn invalid_bytes(&self) -> Warning {
         let name = match &self.state {
             State::Web(decoder) => decoder.encoding().name(),
+            State::Dos => "IBM850",
             State::Utf32(_) => "UTF-32",
         };
         Warning::new(

@@ -5,6 +5,7 @@ use std::io::{self, BufReader, Read};
 use encoding_rs::{Encoding, ISO_2022_JP, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::legacy_encoding::{guess, lines, nearly_all_lines};
+use crate::western_encoding::reconsider;
 
 const BLOCK_BYTES: usize = 64 << 10;
 const SAMPLE_BYTES: usize = 256 << 10;
@@ -13,6 +14,8 @@ const ESCAPE: u8 = 0x1b;
 #[derive(Clone, Copy)]
 pub enum Charset {
     Web(&'static Encoding),
+    /// Code page 850.
+    Dos,
     /// With the way in which four bytes make a number.
     Utf32(fn([u8; 4]) -> u32),
 }
@@ -52,7 +55,7 @@ pub fn detect(
     let declared = declared(&String::from_utf8_lossy(&head))
         .filter(|&named| named != UTF_8 && named.is_ascii_compatible())
         .filter(|named| nearly_all_lines(&survey.sample, named).is_some());
-    Ok(Charset::Web(declared.unwrap_or_else(|| guess(&survey.sample))))
+    Ok(declared.map_or_else(|| reconsider(guess(&survey.sample), &survey.sample), Charset::Web))
 }
 
 /// It ends at a byte that is part of no longer character in any encoding.

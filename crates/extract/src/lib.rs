@@ -27,6 +27,7 @@ mod source;
 mod tables;
 mod types;
 mod warning;
+mod western_encoding;
 
 pub use archive::unpacked::{Member, Target, Unpacked};
 pub use category::{Category, Features};

@@ -4,11 +4,9 @@ use encoding_rs::{Encoding, GBK, SHIFT_JIS, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::legacy_encoding::guess;
+use crate::western_encoding::dos_letter;
 
 const MAX_BYTES: usize = 1024;
-/// The upper half of code page 850, which has the accented letters of code page 437 in the same places.
-const DOS: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐\
-                   └┴┬├─┼ãÃ╚╔╩╦╠═╬¤ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u{ad}±‗¾¶§÷¸°¨·¹³²■\u{a0}";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Origin {
@@ -71,10 +69,6 @@ fn east_asian(sample: &[u8], guess: &'static Encoding) -> Option<&'static Encodi
     let is_common =
         |it: char| it.is_ascii() || matches!(it, '\u{3000}'..='\u{9fff}' | '\u{ff01}'..='\u{ff5e}');
     [SHIFT_JIS, GBK].into_iter().find(|it| it.decode_without_bom_handling(sample).0.chars().all(is_common))
-}
-
-fn dos_letter(byte: u8) -> char {
-    byte.checked_sub(0x80).and_then(|index| DOS.chars().nth(index.into())).unwrap_or(byte.into())
 }
 
 /// The detector knows no Western code page of DOS. In one, accents stand among plain letters.

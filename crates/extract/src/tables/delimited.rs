@@ -3,7 +3,8 @@
 
 use std::borrow::Cow;
 
-use super::{Cells, Tables, separator};
+use super::dialect::Dialect;
+use super::{Cells, Tables};
 use crate::decoding::TextReader;
 use crate::request::essence;
 use crate::source::Source;
@@ -28,26 +29,16 @@ pub fn read(source: &mut Source, tables: &mut Tables) -> Outcome {
             text.push_str(&piece.unwrap_or_default());
         }
         let mut rest = text.as_str();
-        let separator = *chosen.get_or_insert_with(|| {
-            let prefers_tab = essence(media_type) == "text/tab-separated-values";
-            separator::take_stated(&mut rest).unwrap_or_else(|| separator::guess(rest, has_more, prefers_tab))
+        let dialect = chosen.get_or_insert_with(|| {
+            Dialect::of(&mut rest, has_more, essence(media_type) == "text/tab-separated-values")
         });
-        loop {
-            cells.clear();
-            let push = |column, field: &str| cells.push(column, without_guard(field));
-            let Some(after) = row(rest, separator, has_more, push) else { break };
+        while let Some(after) = dialect.read_row(rest, has_more, &mut cells) {
             (rest, number) = (after, number + 1);
             tables.row(number, &cells)?;
         }
         text.drain(..text.len() - rest.len());
     }
     Ok(())
-}
-
-/// Exports write `="007"`, so that Excel keeps the zeros.
-fn without_guard(field: &str) -> &str {
-    let inner = field.strip_prefix("=\"").and_then(|it| it.strip_suffix('"'));
-    inner.filter(|it| !it.contains('"')).unwrap_or(field)
 }
 
 /// Visits the fields of the first row, and gives the text after it, unless that row is incomplete.
@@ -99,7 +90,9 @@ fn quoted(text: &str, separator: char) -> Quoted<'_> {
     while let Some((before, after)) = rest.split_once('"') {
         has_break |= before.contains('\n');
         let opens_field = before.trim_end_matches(' ').ends_with(separator);
-        if has_bare_quote && (has_break || opens_field) {
+        // Most writers of tabs know no quoting, and keep tabs out of the values instead.
+        let has_tab = separator == '\t' && before.contains('\t');
+        if has_bare_quote && (has_break || opens_field || has_tab) {
             return Quoted::Stray;
         }
         let next = skip_spaces(after, separator);

@@ -6,6 +6,7 @@ mod biff_records;
 mod cells;
 mod compound;
 pub mod delimited;
+mod dialect;
 mod header;
 pub mod nested;
 mod number_format;

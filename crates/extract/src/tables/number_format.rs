@@ -6,13 +6,15 @@ use super::values::{self, NANOS_IN_DAY};
 
 /// The first day after the year 9999.
 const END_OF_DAYS: f64 = 2_958_466.0;
+/// In days. A time up to this is a sum of hours, and not a day of the year 1900.
+const LONGEST_TIME: f64 = 366.0;
+const LONGEST_PATTERN: usize = 30;
 
-#[derive(Clone, Copy)]
 enum Style {
     Plain,
     Percentage,
-    /// With zeros in front, as a postal code has.
-    Padded(usize),
+    /// A figure for each zero, as in the postal code `00000-0000`.
+    Pattern(String),
     Date,
     Time,
     Duration,
@@ -35,11 +37,11 @@ impl NumberFormats {
         let id = self.of_styles.get(style).copied().unwrap_or(0);
         // A millisecond is the least that Excel shows, and below it lies the noise of rounding.
         let nanos = i128::from((value * 86_400_000.0).round() as i64) * 1_000_000;
-        match self.custom.get(&id).copied().unwrap_or_else(|| built_in(id)) {
+        match self.custom.get(&id).unwrap_or(&built_in(id)) {
             Style::Percentage => values::percentage(value),
-            Style::Padded(width) if value >= 0.0 && value.fract() == 0.0 => format!("{value:0width$}"),
+            Style::Pattern(pattern) if value >= 0.0 && value.fract() == 0.0 => fill(pattern, value),
             Style::Duration if value.abs() < END_OF_DAYS => values::clock(nanos),
-            Style::Time if value.abs() < 1.0 => values::clock(nanos),
+            Style::Time if value.abs() < LONGEST_TIME => values::clock(nanos),
             Style::Date if !self.counts_from_1904 && (0.0..1.0).contains(&value) => values::clock(nanos),
             Style::Date | Style::Time if (0.0..END_OF_DAYS).contains(&value) => {
                 let days_to_1970 = match self.counts_from_1904 {
@@ -55,6 +57,17 @@ impl NumberFormats {
     }
 }
 
+/// A number that is too long for its pattern is left as it is.
+fn fill(pattern: &str, value: f64) -> String {
+    let width = pattern.matches('0').count();
+    let padded = format!("{value:0width$}");
+    if padded.len() > width {
+        return values::number(value);
+    }
+    let mut figures = padded.chars();
+    pattern.chars().filter_map(|sign| if sign == '0' { figures.next() } else { Some(sign) }).collect()
+}
+
 /// Those from 27 on are East Asian and Thai.
 fn built_in(id: u32) -> Style {
     match id {
@@ -68,6 +81,13 @@ fn built_in(id: u32) -> Style {
 
 fn of_code(code: &str) -> Style {
     let code = code.to_ascii_lowercase().replace("general", "").replace("standard", "");
+    let pattern = code.replace(['\\', '"'], "");
+    if pattern.contains("00")
+        && pattern.len() <= LONGEST_PATTERN
+        && pattern.chars().all(|it| "0-() ".contains(it))
+    {
+        return Style::Pattern(pattern);
+    }
     let (mut letters, mut signs) = (code.chars(), String::new());
     while let Some(letter) = letters.next() {
         match letter {
@@ -89,10 +109,6 @@ fn of_code(code: &str) -> Style {
     match signs.as_str() {
         _ if signs.contains('%') => Style::Percentage,
         _ if signs.contains("yy") => Style::Date,
-        "" | "0" => Style::Plain,
-        zeros if zeros.len() == code.len() && zeros.bytes().all(|it| it == b'0') => {
-            Style::Padded(zeros.len().min(30))
-        }
         _ if has_figures => Style::Plain,
         _ if signs.contains(['d', 'y']) => Style::Date,
         _ if signs.contains(['h', 's']) => Style::Time,

@@ -13,18 +13,35 @@ pub enum Shape {
     Missing,
 }
 
-const MISSING: [&str; 8] = ["na", "n/a", "#n/a", "nan", "null", "none", "-", "?"];
+const MISSING: &[&str] = &[
+    "na", "n/a", "n.a.", "nan", "null", "none", "unknown", "tbd", "-", "--", "–", "—", "?", "#n/a",
+    "#div/0!", "#name?", "#num!", "#ref!", "#value!",
+];
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
 
 impl Shape {
     pub fn of(text: &str) -> Self {
         let is_any = |words: &[&str]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
-        if is_date(text) {
+        if is_date(text) || is_spelled_date(text) {
             Self::Date
         } else if is_number(text) {
             Self::Number
         } else if is_any(&["true", "false"]) {
             Self::Boolean
-        } else if is_any(&MISSING) {
+        } else if is_any(MISSING) {
             Self::Missing
         } else if text.contains('.') && !text.contains(' ') && (text.contains('@') || text.contains("://")) {
             Self::Address
@@ -70,4 +87,21 @@ fn is_date(text: &str) -> bool {
     };
     ['-', '/', '.'].into_iter().any(is_day)
         || (start.contains(':') && start.split([':', '.']).all(is_figures))
+}
+
+/// Such as `3 May 2024` and `Jan 3, 2024`.
+fn is_spelled_date(text: &str) -> bool {
+    let mut words = text.split(' ').map(|word| word.trim_end_matches([',', '.']));
+    let (Some(first), Some(second), Some(year), None) =
+        (words.next(), words.next(), words.next(), words.next())
+    else {
+        return false;
+    };
+    let is_day = |word: &str| matches!(word.parse(), Ok(1..=31));
+    let is_month = |word: &str| {
+        word.len() >= 3
+            && MONTHS.iter().any(|it| it.get(..word.len()).is_some_and(|it| it.eq_ignore_ascii_case(word)))
+    };
+    matches!(year.parse(), Ok(1000..=9999))
+        && ((is_day(first) && is_month(second)) || (is_month(first) && is_day(second)))
 }

@@ -3,6 +3,7 @@
 mod damage;
 mod drawings;
 mod encodings;
+mod fuzzing;
 mod maps;
 mod markup;
 mod media;

@@ -1,10 +1,9 @@
 //! What holds for all maps, models and drawings, however they were saved or damaged.
 
-use std::env;
-
 use semiont_extract::{Cause, Limits};
 
 use crate::drawings::{DXF, binary_plan, plan};
+use crate::fuzzing::mutated;
 use crate::maps::{GEOJSON, GPX, HARBOURS, TRIP};
 use crate::models::{IGES, STEP, STL, TEXT_STL, binary_stl, cart, gearbox};
 use crate::support::{causes, read, read_within};
@@ -64,32 +63,10 @@ fn text_is_cut_at_its_limit() {
     }
 }
 
-/// `SEMIONT_MUTATIONS` sets the number of copies of each file, for a longer run.
 #[test]
 fn a_mutated_file_gives_sound_parts_or_a_warning() {
-    let copies = env::var("SEMIONT_MUTATIONS").map_or(2000, |count| count.parse().unwrap());
-    let splinters: Vec<_> = r#"" ' \ \X2\ \S\ \PA\ \U+ \M+1 \S \f %% ^ é 部 { } [ ] ( ) < > /* , ; : # = 1H 9H - . 1e999 180 360 99999999999999999999"#
-        .split(' ')
-        .chain(["\n", "\0", " "])
-        .collect();
-    let mut state = 0x9e37_79b9_7f4a_7c15_u64;
-    let mut below = |limit: usize| {
-        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (state >> 33) as usize % limit
-    };
     for (media_type, whole) in samples() {
-        for _ in 0..copies {
-            let mut bytes = whole.clone();
-            for _ in 0..=below(6) {
-                let (at, from) = (below(bytes.len() + 1), below(whole.len()));
-                let (removed, added) = match below(5) {
-                    0 => (1, vec![below(256) as u8]),
-                    1 => (below(40), Vec::new()),
-                    2 => (0, whole[from..whole.len().min(from + below(200))].to_vec()),
-                    kind => (kind - 3, splinters[below(splinters.len())].into()),
-                };
-                bytes.splice(at..bytes.len().min(at + removed), added);
-            }
+        for bytes in mutated(&whole) {
             assert!(is_sound(media_type, &bytes), "{media_type}: {}", bytes.escape_ascii());
         }
     }

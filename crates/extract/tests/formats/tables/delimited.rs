@@ -105,6 +105,23 @@ fn the_header_is_found_or_found_missing() {
         ("x,,x,x\n1,2,3,4", "x: 1 | B: 2 | x (2): 3 | x (3): 4"),
         ("name,age\nAda,36\n\nBo,NA\nCy,41", "name: Cy | age: 41"),
         ("name,age\nAda,36\n\nTowns\ntown,people\nUlm,120000", "town: Ulm | people: 120000"),
+        ("name,age\nAda,36\n\nBo,unknown\nCy,41", "name: Cy | age: 41"),
+        ("name,city,age\nAda,Ulm,36\n\nBo,Rome,about 5\nCy,Rome,41", "name: Cy | city: Rome | age: 41"),
+        (
+            "# Station: Oslo, Norway\n# By: a, b, c\n# more\nday,heat\n2024-01-01,3",
+            "day: 2024-01-01 | heat: 3",
+        ),
+        ("# x,y\n1,2\n3,4", "# x: 3 | y: 4"),
+        ("#name,city\nAda,Paris\nBo,Rome", "#name: Bo | city: Rome"),
+        ("Name:,City:\nAda,Paris\nBo,Rome", "Name: Bo | City: Rome"),
+        ("item,NA,EU\nnails,1,2\nglue,3,4", "item: glue | NA: 3 | EU: 4"),
+        ("name,city,-\nAda,Paris,x", "name: Ada | city: Paris | -: x"),
+        ("Ada,NA\nBo,41", "Bo | 41"),
+        ("Ada,#DIV/0!\nBo,41", "Bo | 41"),
+        ("Ada,10 December 1915\nBo,\"Jan 3, 1950\"", "Bo | Jan 3, 1950"),
+        ("size,36,38,40\nshirt,4,5,2", "size: shirt | 36: 4 | 38: 5 | 40: 2"),
+        ("Ada,1,2,3\nBo,4,5,6", "Bo | 4 | 5 | 6"),
+        ("\"mpg\",\"cyl\"\n\"Fiat\",21,6\n\"Saab\",22,4", "A: Saab | mpg: 22 | cyl: 4"),
     ] {
         assert_eq!(last(csv), expected, "{csv}");
     }
@@ -133,4 +150,54 @@ fn what_no_reader_sees_is_left_out_of_a_cell() {
 fn tabs_in_utf16_are_not_the_signature_of_a_workbook() {
     let bytes: Vec<u8> = "\t\tsum\nAda\tKing\t1\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert!(text(XLS, bytes).ends_with('1'));
+}
+
+#[test]
+fn notes_above_a_table_are_no_rows_though_they_outnumber_them() {
+    let notes = "Konto:;DE12 34;\nVon:;01.01.2024;\nBis:;31.01.2024;\nStand:;02.02.2024;\n\n";
+    let table = read(CSV, format!("{notes}Tag;Zweck;Betrag\n02.01.2024;Miete, Januar;-800,00\n"));
+    assert_eq!(rows(&table)[1], "2 Von: | 01.01.2024");
+    assert_eq!(rows(&table)[5], "7 Tag: 02.01.2024 | Zweck: Miete, Januar | Betrag: -800,00");
+    assert_eq!((&table.metadata["rows"], &table.metadata["columns"]), (&json!(1), &json!(3)));
+}
+
+#[test]
+fn a_small_table_above_a_wider_one_keeps_its_names() {
+    let wide = format!("town,land,people\n{}", "Ulm,DE,120000\n".repeat(5));
+    let found = rows(&read(CSV, format!("Staff\n\nname,age\nAda,36\nBo,41\n\n{wide}")));
+    assert_eq!([&found[3], &found[5]], ["5 name: Bo | age: 41", "8 town: Ulm | land: DE | people: 120000"]);
+}
+
+#[test]
+fn rows_that_a_spreadsheet_saved_as_one_cell_are_parted() {
+    let expected = "name | city\nname: Ada | city: Paris, FR\nname: Bo | city: Rome";
+    for csv in [
+        "name,city\n\"Ada,\"\"Paris, FR\"\"\"\nBo,Rome\n",
+        "\"name,city\"\n\"Ada,\"\"Paris, FR\"\"\"\n\"Bo,Rome\"\n",
+        "name,city;;\n\"Ada,\"\"Paris, FR\"\"\";;\nBo,Rome;;\n",
+        "\"name\tcity\"\n\"Ada\tParis, FR\"\n\"Bo\tRome\"\n",
+    ] {
+        assert_eq!(text(CSV, csv), expected, "{csv}");
+    }
+    assert_eq!(last("\"King, Ada\"\n\"Li, Bo\"\n"), "King, Ada: Li, Bo");
+    assert_eq!(last("\"1,5\"\n\"2,5\"\n"), "2,5");
+}
+
+#[test]
+fn quotes_in_two_cells_of_a_tsv_do_not_join_them() {
+    assert_eq!(last("name\tsize\n\"Big\" nail\t5\"\n"), "name: \"Big\" nail | size: 5\"");
+}
+
+#[test]
+fn what_excel_saves_for_dos_and_the_mac_is_read() {
+    for (row, dos) in [
+        ("Müller;Hauptstraße;Köln;Jäger", &b"M\x81ller;Hauptstra\xe1e;K\x94ln;J\x84ger"[..]),
+        ("Hélène;Besançon;café crème", &b"H\x82l\x8ane;Besan\x87on;caf\x82 cr\x8ame"[..]),
+        ("Peña;Málaga;León;Cádiz", &b"Pe\xa4a;M\xa0laga;Le\xa2n;C\xa0diz"[..]),
+    ] {
+        let [mac, windows] = [encoding_rs::MACINTOSH, encoding_rs::WINDOWS_1252].map(|it| it.encode(row).0);
+        for bytes in [dos, &mac, &windows] {
+            assert_eq!(text(CSV, bytes), row.replace(';', " | "));
+        }
+    }
 }

@@ -4,7 +4,7 @@ use serde_json::json;
 use super::{ODS, XLS, XLSX, kinds, rows, written};
 use crate::support::{causes, read, text, zip};
 
-const CODES: [&str; 8] = [
+const CODES: [&str; 10] = [
     "00000",
     "[h]:mm",
     "0.00 &quot;days&quot;",
@@ -13,10 +13,12 @@ const CODES: [&str; 8] = [
     "0.00E+00",
     "0.00 USD",
     "yyyy-mm-dd 00:00",
+    "00000\\-0000",
+    "hh:mm",
 ];
 
 /// Style 1 is a date, and those from 2 on have the `CODES`.
-fn xlsx(sheets: &[&str]) -> Vec<u8> {
+pub fn xlsx(sheets: &[&str]) -> Vec<u8> {
     let each = |count: usize, make: &dyn Fn(usize) -> String| (0..count).map(make).collect::<String>();
     let listed = each(sheets.len(), &|n| format!(r#"<sheet name="Sheet{n}" r:id="r{n}"/>"#));
     let links =
@@ -102,6 +104,9 @@ fn a_cell_gives_the_value_that_it_holds() {
         (r#" s="7"><v>3</v>"#, "3"),
         (r#" s="8"><v>3</v>"#, "3"),
         (r#" s="9"><v>45351</v>"#, "2024-02-29"),
+        (r#" s="10"><v>5011234</v>"#, "00501-1234"),
+        (r#" s="10"><v>12345678901</v>"#, "12345678901"),
+        (r#" s="11"><v>1.25</v>"#, "30:00:00"),
     ] {
         assert_eq!(text(XLSX, xlsx(&[&format!("<row><c{cell}</c></row>")])), expected);
     }
