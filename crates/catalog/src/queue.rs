@@ -17,8 +17,9 @@ pub trait Queue {
     fn add_job(&self, job: &OpenJob, is_stored: BlobCheck<'_>) -> Result<bool>;
 
     /// Leases the oldest job that is due: one that is queued and has waited out its delay, or one
-    /// whose lease has run out. It counts as an attempt. Idle workers call this often.
-    fn claim_job(&self, term: Duration) -> Result<Option<Claim>>;
+    /// whose lease has run out. It counts as an attempt. Idle workers call this often. The jobs that
+    /// the caller is `running` are passed over, since an outage or a sleep may have delayed their renewal.
+    fn claim_job(&self, term: Duration, running: &[String]) -> Result<Option<Claim>>;
 
     /// Returns whether the lease still holds. One that has run out does until the job is claimed again.
     fn renew_lease(&self, lease: &Lease, term: Duration) -> Result<bool>;

@@ -9,12 +9,15 @@ use serde::Deserialize;
 
 use crate::incoming::Trace;
 use crate::manager::Manager;
+use semiont_catalog::postgres::UNAVAILABLE;
 use semiont_catalog::{Catalog, Claim, Ending, Lease};
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTERNAL, Result};
 
 const FIRST_DELAY: Duration = Duration::from_secs(1);
 const LONGEST_DELAY: Duration = Duration::from_secs(600);
 const RENEWALS_A_TERM: u32 = 4;
+const PAUSE_IN_OUTAGE: Duration = Duration::from_millis(200);
 
 #[derive(Debug, Clone, Copy, Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -46,10 +49,10 @@ pub struct HeldJob {
 }
 
 impl HeldJob {
-    /// `None` if no job is due.
-    pub fn claim(manager: &Arc<Manager>, rules: JobRules) -> Result<Option<Self>> {
+    /// `None` if no job is due, apart from those that the caller is `running`.
+    pub fn claim(manager: &Arc<Manager>, rules: JobRules, running: &[String]) -> Result<Option<Self>> {
         let term = Duration::from_millis(rules.lease_ms);
-        let Some(claim) = manager.catalog.claim_job(term)? else { return Ok(None) };
+        let Some(claim) = manager.catalog.claim_job(term, running)? else { return Ok(None) };
         let renewal = Renewal::start(Arc::clone(&manager.catalog), claim.lease.clone(), term)?;
         if claim.was_abandoned {
             manager.incoming.sweep(|checksum| manager.blobs.sweep(checksum));
@@ -67,18 +70,31 @@ impl HeldJob {
         })
     }
 
-    pub fn end(self, outcome: JobOutcome) -> Result<()> {
+    /// Waits out an outage of the catalog, until `cancel`. An end that is not recorded would count as a death.
+    pub fn end(self, outcome: JobOutcome, cancel: &Cancel) -> Result<()> {
         let attempts = self.claim.attempts - u32::from(self.refusal().is_some());
         let Self { claim, manager, rules, trace, renewal } = self;
         let ending = match outcome {
             JobOutcome::Done { duplicate } => Ending::Done { is_duplicate: duplicate },
             JobOutcome::Interrupted => Ending::Interrupted,
-            JobOutcome::Failed(error) if attempts >= rules.attempts => Ending::Failed { error, attempts },
+            // An outage says nothing about the file, and a job that fails loses its bytes.
+            JobOutcome::Failed(error) if attempts >= rules.attempts && !error.starts_with(UNAVAILABLE) => {
+                Ending::Failed { error, attempts }
+            }
             JobOutcome::Failed(error) => Ending::Retry { error, delay: delay_after(attempts) },
         };
-        let noted = manager.catalog.end_lease(&claim.lease, &ending);
+        let noted = loop {
+            match manager.catalog.end_lease(&claim.lease, &ending) {
+                Err(error) if error.code == UNAVAILABLE && cancel.check().is_ok() => {
+                    thread::sleep(PAUSE_IN_OUTAGE)
+                }
+                noted => break noted,
+            }
+        };
         renewal.stop();
         match trace {
+            // The release would only wait for the catalog once more.
+            Some(mut trace) if noted.is_err() => trace.keep(),
             Some(mut trace) => manager.blobs.release_or_defer(&claim.job.blob.key, &mut trace),
             None => drop(manager.blobs.release(&claim.job.blob.key)?),
         }

@@ -103,7 +103,8 @@ export declare class NativeJob {
   get wasAbandoned(): boolean
   /** Why it must fail without another attempt, if it must. */
   get refusal(): string | null
-  end(outcome: string): Promised<undefined>
+  /** `control` ends the wait for a catalog that cannot be reached. */
+  end(outcome: string, control: Control): Promised<undefined>
 }
 
 export declare class NativeLibrary {
@@ -152,7 +153,7 @@ export declare class NativeReader {
 
 export declare class NativeStore {}
 
-export declare function claimJob(library: NativeLibrary, rules: string): Promised<NativeJob | undefined | null>
+export declare function claimJob(library: NativeLibrary, rules: string, running: Array<string>): Promised<NativeJob | undefined | null>
 
 export declare function findMarks(query: string, texts: Array<string>): Promised<Json<Array<Array<Mark>>>>
 

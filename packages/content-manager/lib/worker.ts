@@ -5,7 +5,7 @@ import { call } from '../../../common/lib/errors.js';
 import type { JobOptions } from '../index.js';
 import * as check from './arguments.js';
 import { ingest, type Origin } from './ingest.js';
-import { type NativeJob, native } from './native.js';
+import { type Control, type NativeJob, native } from './native.js';
 import type { Library } from './pipeline.js';
 import { Turns } from './turns.js';
 
@@ -39,7 +39,8 @@ export class JobWorker {
   /** Those of `enqueue`, which must not wait for ingests. */
   readonly arrivals = new Turns();
   readonly #library: Library;
-  readonly #running = new Map<AbortController, Promise<void>>();
+  /** By the job's id. */
+  readonly #running = new Map<string, { ended: Promise<void>; interrupt(): void }>();
   readonly #working: Promise<void>;
   #isClosing = false;
   #isWoken = false;
@@ -62,7 +63,7 @@ export class JobWorker {
     this.#isClosing = true;
     this.wake();
     const interrupt = (): void => {
-      for (const controller of this.#running.keys()) controller.abort();
+      for (const job of this.#running.values()) job.interrupt();
     };
     const timer = setTimeout(interrupt, this.settings.leaseMs / 2);
     await this.#working;
@@ -98,12 +99,13 @@ export class JobWorker {
   }
 
   async #idle(): Promise<void> {
-    await Promise.all(this.#running.values());
+    await Promise.all(Array.from(this.#running.values(), ({ ended }) => ended));
   }
 
   async #claim(): Promise<NativeJob | null | undefined> {
     try {
-      const job = await call(() => native.claimJob(this.#library.native, JSON.stringify(this.settings)));
+      const [rules, running] = [JSON.stringify(this.settings), [...this.#running.keys()]];
+      const job = await call(() => native.claimJob(this.#library.native, rules, running));
       this.#lastTrouble = undefined;
       return job;
     } catch (thrown) {
@@ -115,19 +117,23 @@ export class JobWorker {
   }
 
   #start(job: NativeJob): void {
-    const controller = new AbortController();
-    const ended = this.#run(job, controller.signal).then(() => {
-      this.#running.delete(controller);
+    const [attempt, ending] = [new AbortController(), new native.Control()];
+    const ended = this.#run(job, attempt.signal, ending).then(() => {
+      this.#running.delete(job.id);
       this.wake();
     });
-    this.#running.set(controller, ended);
+    const interrupt = (): void => {
+      attempt.abort();
+      ending.cancel();
+    };
+    this.#running.set(job.id, { ended, interrupt });
   }
 
-  async #run(job: NativeJob, signal: AbortSignal): Promise<void> {
+  async #run(job: NativeJob, signal: AbortSignal, ending: Control): Promise<void> {
     const outcome = await this.#attempt(job, signal);
     if (outcome !== 'interrupted' && 'failed' in outcome)
       this.#log('warn', 'An attempt at a job failed', { jobId: job.id, error: outcome.failed });
-    await call(() => job.end(JSON.stringify(outcome))).catch((thrown) =>
+    await call(() => job.end(JSON.stringify(outcome), ending)).catch((thrown) =>
       this.#log('error', 'The end of an attempt was not recorded', { jobId: job.id, error: causeOf(thrown) }),
     );
   }

@@ -13,8 +13,10 @@ use crate::item::{Blob, Item};
 use crate::queue::{Claim, Ending, JobCounts, JobReport, JobStatus, Lease, OpenJob, Queue};
 use semiont_disk::error::Result;
 
-/// A worker passes over a job that another is claiming, and so never waits for one.
+/// A worker passes over a job that another is claiming, and so never waits for one. After a
+/// restart of the server, those who held leases have a term in which to renew them.
 const CLAIM: &str = "WITH oldest AS (SELECT row, status FROM jobs WHERE ended IS NULL AND due <= now() \
+    AND id <> ALL ($2) AND (status = 'queued' OR pg_postmaster_start_time() + make_interval(secs => $1) <= now()) \
     ORDER BY row LIMIT 1 FOR UPDATE SKIP LOCKED) \
     UPDATE jobs SET status = 'running', lease = lease + 1, attempts = attempts + 1, \
     due = now() + make_interval(secs => $1) FROM oldest WHERE jobs.row = oldest.row \
@@ -113,8 +115,8 @@ impl Queue for Postgres {
             .write(|db| Ok(releases::hold(db, Some(blob), is_stored)? && db.execute(sql, values)? > 0))
     }
 
-    fn claim_job(&self, term: Duration) -> Result<Option<Claim>> {
-        self.transactions.write(|db| db.one(CLAIM, &[&term.as_secs_f64()], claim_of))
+    fn claim_job(&self, term: Duration, running: &[String]) -> Result<Option<Claim>> {
+        self.transactions.write(|db| db.one(CLAIM, &[&term.as_secs_f64(), &running], claim_of))
     }
 
     fn renew_lease(&self, lease: &Lease, term: Duration) -> Result<bool> {

@@ -23,6 +23,8 @@ mod spaces;
 mod tls;
 mod transactions;
 
+pub use failure::UNAVAILABLE;
+
 use std::collections::HashMap;
 use std::ops::Range;
 use std::path::Path;

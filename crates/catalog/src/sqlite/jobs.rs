@@ -48,8 +48,9 @@ fn report_of(row: &Row<'_>) -> Attempt<JobReport> {
 }
 
 /// What a claim of the oldest job that is due would give.
-fn next_claim(db: &Connection) -> Attempt<Option<Claim>> {
-    let sql = "SELECT * FROM jobs INDEXED BY open_jobs WHERE ended IS NULL AND due <= ? ORDER BY row LIMIT 1";
+fn next_claim(db: &Connection, running: &[String]) -> Attempt<Option<Claim>> {
+    let sql = "SELECT * FROM jobs INDEXED BY open_jobs WHERE ended IS NULL AND due <= ? \
+               AND id NOT IN (SELECT value FROM json_each(?)) ORDER BY row LIMIT 1";
     let claim_of = |row: &Row<'_>| {
         let job = job_of(row)?;
         Ok(Claim {
@@ -59,7 +60,8 @@ fn next_claim(db: &Connection) -> Attempt<Option<Claim>> {
             job,
         })
     };
-    db.prepare_cached(sql)?.query_and_then([now()], claim_of)?.next().transpose()
+    let running = serde_json::Value::from(running).to_string();
+    db.prepare_cached(sql)?.query_and_then(params![now(), running], claim_of)?.next().transpose()
 }
 
 /// Does what `Arrival::lease` says. A failure undoes the whole transaction.
@@ -124,13 +126,13 @@ impl Queue for Sqlite {
         })
     }
 
-    fn claim_job(&self, term: Duration) -> Result<Option<Claim>> {
+    fn claim_job(&self, term: Duration, running: &[String]) -> Result<Option<Claim>> {
         // An idle worker must not take turns from those who write.
-        if self.connections.read(next_claim)?.is_none() {
+        if self.connections.read(|db| next_claim(db, running))?.is_none() {
             return Ok(None);
         }
         self.connections.write(|db| {
-            let Some(claim) = next_claim(db)? else { return Ok(None) };
+            let Some(claim) = next_claim(db, running)? else { return Ok(None) };
             db.prepare_cached(
                 "UPDATE jobs SET status = 'running', lease = ?, attempts = ?, due = ? WHERE id = ?",
             )?

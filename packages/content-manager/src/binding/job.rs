@@ -3,6 +3,7 @@
 use napi::Env;
 use napi_derive::napi;
 
+use super::control::Control;
 use super::library::NativeLibrary;
 use super::{closed, lanes, parse};
 use semiont_bridge::call::{self, Promised};
@@ -20,10 +21,11 @@ pub fn claim_job<'env>(
     env: &'env Env,
     library: &NativeLibrary,
     rules: String,
+    running: Vec<String>,
 ) -> Promised<'env, Option<NativeJob>> {
     let manager = library.manager();
     call::spawn(env, &lanes::JOBS, move || {
-        let held = HeldJob::claim(&manager?, parse(&rules)?)?;
+        let held = HeldJob::claim(&manager?, parse(&rules)?, &running)?;
         Ok(held.map(|held| NativeJob { claim: held.claim.clone(), held: Some(held) }))
     })
 }
@@ -52,9 +54,10 @@ impl NativeJob {
         self.held.as_ref()?.refusal()
     }
 
+    /// `control` ends the wait for a catalog that cannot be reached.
     #[napi]
-    pub fn end<'env>(&mut self, env: &'env Env, outcome: String) -> Promised<'env, ()> {
-        let held = self.held.take();
-        call::spawn(env, &lanes::JOBS, move || held.ok_or_else(closed)?.end(parse(&outcome)?))
+    pub fn end<'env>(&mut self, env: &'env Env, outcome: String, control: &Control) -> Promised<'env, ()> {
+        let (held, cancel) = (self.held.take(), control.job.cancel.clone());
+        call::spawn(env, &lanes::JOBS, move || held.ok_or_else(closed)?.end(parse(&outcome)?, &cancel))
     }
 }
