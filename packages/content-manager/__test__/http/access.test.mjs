@@ -42,6 +42,9 @@ it('without a token, a foreign Host is refused', async () => {
   for (const host of ['other.test', 'localhost.test', '127.0.0.1.test:80', '192.0.2.1', '0.0.0.0'])
     for (const route of ['/content', '/'])
       expect(await statusFrom(server, 'GET', route, { host }), host).toBe(403);
+  const malformed = server.begin('GET', '/content', { host: 'local host' });
+  malformed.outgoing.end();
+  expect(await malformed.answer).toMatchObject({ status: 400, text: expect.stringContaining('The Host') });
   const handle = createHandler(server.manager);
   expect((await handle(new Request('http://other.test/content'))).status).toBe(403);
 });

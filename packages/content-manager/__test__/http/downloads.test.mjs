@@ -2,7 +2,13 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { filesUnder, MIB, sha256, withFlippedBit } from '../../../../common/testing/fixtures.mjs';
+import {
+  filesUnder,
+  MIB,
+  recordingLogger,
+  sha256,
+  withFlippedBit,
+} from '../../../../common/testing/fixtures.mjs';
 import { filePart, refusal, startServer } from '../support/http.mjs';
 
 it.for([false, true])('a blob answers Range, ETag and HEAD, with compression %s', async (compressBlobs) => {
@@ -57,16 +63,19 @@ it('an empty blob is served, and one that was not kept is not', async () => {
 });
 
 it.for([10, 3 * MIB])('a damaged blob of %i bytes never passes for whole', async (size) => {
-  const { manager, url, path } = await startServer();
+  const logger = recordingLogger();
+  const { manager, url, path } = await startServer({ logger });
   const content = randomBytes(size);
   const { id } = await manager.ingest(content);
   const store = join(path, 'representations');
   writeFileSync(join(store, ...filesUnder(store)), withFlippedBit(content));
   const quiet = vi.spyOn(console, 'error').mockImplementation(() => {});
   onTestFinished(() => quiet.mockRestore());
-  const response = await fetch(`${url}/content/${id}/blob`);
+  const response = await fetch(`${url}/content/${id}/blob?key=secret`);
   if (size < MIB) expect([response.status, (await response.json()).code]).toEqual([500, 'EINTEGRITY']);
   else await expect(response.arrayBuffer()).rejects.toThrow('terminated');
+  const facts = { method: 'GET', path: `/content/${id}/blob`, code: 'EINTEGRITY', error: expect.any(String) };
+  expect(logger.lines.filter(([level]) => level === 'error')).toEqual([['error', 'A request failed', facts]]);
 });
 
 it.for([

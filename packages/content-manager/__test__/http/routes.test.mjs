@@ -1,11 +1,13 @@
 import { execFileSync } from 'node:child_process';
+import { json } from 'node:stream/consumers';
+import { getRequestListener } from '@hono/node-server';
 import { expect, it } from 'vitest';
 import { packageRoot, recordingLogger, sha256 } from '../../../../common/testing/fixtures.mjs';
 import { createHandler } from '../../index.mjs';
 import { filePart, formOf, refusal, startServer } from '../support/http.mjs';
 import { eventually, jobWhen } from '../support/jobs.mjs';
 import { ingestAll, LINES, linesProcessor, openLibrary } from '../support/library.mjs';
-import { startService } from '../support/service.mjs';
+import { listen, startService } from '../support/service.mjs';
 
 const ABSENT = sha256('absent');
 
@@ -204,8 +206,9 @@ it('/health and /metrics tell how the library is', async () => {
     ]),
   );
   await manager.close();
-  expect(await ask('GET', '/health')).toMatchObject(refusal(503, /closed/));
-  expect(logger.lines.at(-1)).toMatchObject(['error', 'A request failed', { code: 'ERR_INVALID_STATE' }]);
+  expect(await ask('GET', '/health')).toMatchObject(refusal(503, /^The catalog cannot be read$/));
+  const facts = { code: 'ERR_INVALID_STATE', error: expect.stringContaining('closed') };
+  expect(logger.lines.at(-1)).toMatchObject(['error', 'A request failed', facts]);
 });
 
 it('a search is answered while ingests and jobs wait for the model', async () => {
@@ -232,6 +235,20 @@ it('the handler needs no server', async () => {
   const response = await handle(new Request(`http://localhost/content/${sha256('Copper.')}/blob`));
   expect(await response.text()).toBe('Copper.');
   expect(() => createHandler({})).toThrow(/^manager must be/);
+});
+
+it("a host's own server can serve the handler below a prefix, and is told of a parser in its way", async () => {
+  const respond = getRequestListener(createHandler(await openLibrary()), { overrideGlobalObjects: false });
+  const { url } = await listen(async (request, response) => {
+    if (request.url.startsWith('/parsed')) await json(request);
+    request.url = request.url.replace(/^\/\w+/, '');
+    respond(request, response);
+  });
+  const post = async (route, body) => (await fetch(url + route, { method: 'POST', body })).json();
+  const { content_id } = await post('/library/content/upload', formOf(filePart('Copper.')));
+  const query = JSON.stringify({ query: 'copper' });
+  expect((await post('/library/content/search', query)).results).toMatchObject([{ content_id }]);
+  expect((await post('/parsed/content/search', query)).message).toMatch(/before any body parser/);
 });
 
 it('loading the package loads none of what only HTTP needs', () => {

@@ -1,8 +1,11 @@
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
+import { Server } from 'node:http';
+import { connect } from 'node:net';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { filesUnder, MIB, sha256 } from '../../../../common/testing/fixtures.mjs';
 import { createHandler } from '../../index.mjs';
 import { FORM_END, filePart, formOf, MULTIPART, partHead, refusal, startServer } from '../support/http.mjs';
@@ -23,7 +26,8 @@ it.for(['first', 'last'])('the fields count when the file comes %s', async (plac
   const fields = [
     ['mime_type', 'text/markdown'],
     ['tags', 'größe, b,'],
-    ['tags', 'c'],
+    ['tags', '[ "c, d" ]'],
+    ['tags', '[]'],
     ['replaces', ''],
     ['metadata', new Blob(['\ufeff{"a":"é"}\r\n']), 'labels.json'],
     ['config', JSON.stringify({ chunk_size: 20, chunk_overlap: 0, store_blob: false })],
@@ -32,7 +36,7 @@ it.for(['first', 'last'])('the fields count when the file comes %s', async (plac
   expect(body.chunks_created).toBeGreaterThan(3);
   expect(await manager.get(body.content_id)).toMatchObject({
     mediaType: 'text/markdown',
-    tags: ['größe', 'b', 'c'],
+    tags: ['größe', 'b', 'c, d'],
     metadata: { a: 'é' },
     hasBlob: false,
   });
@@ -156,4 +160,16 @@ it('closing the server lets an upload end, and takes no new request', async () =
   expect((await uploading).status).toBe(200);
   await closed;
   expect((await manager.stats()).items).toBe(1);
+});
+
+it('closing the server does not wait for a connection that has sent nothing', async () => {
+  const { server, url, ask } = await startServer();
+  const silent = connect(Number(new URL(url).port), '127.0.0.1').resume();
+  await once(silent, 'connect');
+  // The server accepts connections in order.
+  await ask('GET', '/health');
+  const byForce = vi.spyOn(Server.prototype, 'closeAllConnections');
+  onTestFinished(() => byForce.mockRestore());
+  await server.close();
+  expect(byForce).not.toHaveBeenCalled();
 });

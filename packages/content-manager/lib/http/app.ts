@@ -4,34 +4,21 @@ import { Hono } from 'hono';
 import { z } from 'zod';
 import type { Inside } from '../inside.js';
 import type { Env } from './body.js';
-import { failureResponse, quoted, Refusal } from './failure.js';
+import { failureResponse, quoted, Refusal, refusalResponse } from './failure.js';
 import { atMost, localOnly, safeHeaders, tokenOnly } from './guards.js';
+import { healthRoute } from './health.js';
 import { Links } from './links.js';
 import { Metrics } from './metrics.js';
 import { openApiDocument } from './openapi.js';
 import { mountPage } from './page.js';
 import { type Route, route } from './route.js';
 import { CONTENT_ROUTES } from './routes.js';
-import { Health } from './schemas.js';
 
 function allRoutes(metrics: Metrics, links: Links, hasToken: boolean): Route[] {
   const routes: Route[] = [
     ...CONTENT_ROUTES,
     links.route,
-    route(
-      {
-        name: 'getHealth',
-        method: 'GET',
-        path: '/health',
-        summary: 'Succeeds if the catalog can be read',
-        isOpen: true,
-        gives: Health,
-      },
-      async ({ manager }) => {
-        await manager.getConfig();
-        return { ok: true, status: 'ok' } as const;
-      },
-    ),
+    healthRoute(),
     route(
       {
         name: 'getMetrics',
@@ -83,8 +70,6 @@ export function createApp(inside: Inside, token: string | undefined): Hono<Env> 
       throw new Refusal(405, `The method must be one of ${allow}`, { allow });
     });
   }
-  app.notFound(({ req }) =>
-    failureResponse(new Refusal(404, `There is no route ${quoted(req.path)}`), req.raw, undefined),
-  );
+  app.notFound(({ req }) => refusalResponse(new Refusal(404, `There is no route ${quoted(req.path)}`)));
   return app;
 }

@@ -3,6 +3,7 @@
 import type { IncomingMessage } from 'node:http';
 import { clearTimeout, setTimeout } from 'node:timers';
 import type { Context } from 'hono';
+import { codedError } from '../../../../common/lib/errors.js';
 import { openSource, type Source } from '../../../../common/lib/sources.js';
 import { Refusal } from './failure.js';
 
@@ -63,5 +64,10 @@ export async function jsonBody(context: Context<Env>): Promise<unknown> {
     admit(size);
     pieces.push(piece);
   }
+  if (size === 0 && statedLength(context) > 0)
+    throw codedError(
+      'ERR_INVALID_STATE',
+      'The body was read before it reached the handler. Mount that before any body parser',
+    );
   return parseJson('The body', Buffer.concat(pieces));
 }

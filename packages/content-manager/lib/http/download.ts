@@ -3,7 +3,7 @@
 import type { Readable } from 'node:stream';
 import type { HonoRequest } from 'hono';
 import type { Item } from '../../index.js';
-import { found, Refusal } from './failure.js';
+import { found, logFailure, Refusal } from './failure.js';
 import { route } from './route.js';
 
 /** Longer than any file system takes, and short enough for every client's limit on headers. */
@@ -42,9 +42,10 @@ function rangeOf(request: HonoRequest, etag: string, size: number): Range | unde
 }
 
 /** Reads the first piece before the status is sent, so that a missing blob is an error and no cut answer. */
-async function bodyOf(blob: Readable): Promise<ReadableStream<Uint8Array>> {
+async function bodyOf(blob: Readable, onCut: (error: Error) => void): Promise<ReadableStream<Uint8Array>> {
   const pieces = blob[Symbol.asyncIterator]();
   let first: IteratorResult<Buffer> | undefined = await pieces.next();
+  blob.once('error', onCut);
   return new ReadableStream({
     async pull(controller) {
       const next = first ?? (await pieces.next());
@@ -70,7 +71,7 @@ export const download = route(
     },
     refuses: [412, 416],
   },
-  async ({ manager, id, context: { req } }) => {
+  async ({ manager, library, id, context: { req } }) => {
     const item = found('item', id, await manager.get(id));
     if (!item.hasBlob) throw new Refusal(404, `The item ${item.id} was ingested without its blob`);
     const etag = `"${item.id}"`;
@@ -89,7 +90,8 @@ export const download = route(
       ...(range && { 'content-range': `bytes ${range.start}-${range.end}/${item.byteSize}` }),
     };
     if (req.method === 'HEAD') return new Response(null, { headers });
-    const body = await bodyOf(manager.blob(id, range)).catch(async (error) => {
+    const log = (error: Error): void => logFailure(error, req.raw, library.logger);
+    const body = await bodyOf(manager.blob(id, range), log).catch(async (error) => {
       // It may have been deleted meanwhile.
       found('item', id, await manager.get(id));
       throw error;

@@ -45,7 +45,18 @@ const STATUS_BY_CODE = new Map(
     ERR_EMBEDDING_FAILED: 502,
     ERR_INVALID_STATE: 503,
     ERR_MODEL_MISMATCH: 503,
+    ERR_CATALOG_UNAVAILABLE: 503,
+    ERR_CATALOG_UNSUPPORTED: 503,
+    ERR_CATALOG_TOO_NEW: 503,
     EBUSY: 503,
+    // Of a store in S3.
+    ECONNREFUSED: 503,
+    ECONNRESET: 503,
+    EHOSTUNREACH: 503,
+    ENETUNREACH: 503,
+    ENOTFOUND: 503,
+    ETIMEDOUT: 503,
+    EDQUOT: 507,
     ENOSPC: 507,
   }),
 );
@@ -57,17 +68,31 @@ function inOurNames(code: string, message: string): string {
   return message.replace(/^chunkOverlap/, 'config.chunk_overlap').replace('chunkSize', 'config.chunk_size');
 }
 
-export function failureResponse(thrown: Error, request: Request, logger: Logger | undefined): Response {
-  if (thrown instanceof Refusal) {
-    const { status, message, headers } = thrown;
-    return Response.json({ ok: false, code: REFUSALS[status].code, message }, { status, headers });
+function codeOf(thrown: Error): string {
+  const { code } = Object(thrown);
+  return typeof code === 'string' ? code : 'ERR_INTERNAL';
+}
+
+export function logFailure(thrown: Error, { method, url }: Request, logger: Logger | undefined): void {
+  // The query is left out, since it may hold the key of a link.
+  const facts = { method, path: new URL(url).pathname, code: codeOf(thrown) };
+  try {
+    logger?.error('A request failed', { ...facts, error: Object(thrown.cause).message ?? thrown.message });
+  } catch {
+    // The client must get its answer all the same.
   }
-  const given = Object(thrown).code;
-  const code = typeof given === 'string' ? given : 'ERR_INTERNAL';
+}
+
+export function refusalResponse({ status, message, headers }: Refusal): Response {
+  return Response.json({ ok: false, code: REFUSALS[status].code, message }, { status, headers });
+}
+
+export function failureResponse(thrown: Error, request: Request, logger: Logger | undefined): Response {
+  if (thrown instanceof Refusal) return refusalResponse(thrown);
+  const code = codeOf(thrown);
   const status = STATUS_BY_CODE.get(code) ?? 500;
   const message = status === 422 ? inOurNames(code, thrown.message) : thrown.message;
-  if (status >= 500)
-    logger?.error('A request failed', { method: request.method, url: request.url, code, error: message });
+  if (status >= 500) logFailure(thrown, request, logger);
   return Response.json({ ok: false, code, message }, { status });
 }
 

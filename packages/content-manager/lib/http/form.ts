@@ -7,7 +7,7 @@ import type { z } from 'zod';
 import { bodyPieces, type Env, MAX_TEXT_BYTES } from './body.js';
 import { quoted, Refusal } from './failure.js';
 import { UploadForm } from './schemas.js';
-import { fieldReader } from './validation.js';
+import { fieldReader, jsonStrings } from './validation.js';
 
 /** Of all that is not the file. */
 export const MAX_FORM_BYTES = 4 << 20;
@@ -17,10 +17,15 @@ const SLICE = 256 << 10;
 const Fields = UploadForm.partial();
 const readFields = fieldReader('The form', Fields);
 
-/** Once `fileBytes` has ended, the whole body was sound, and `file` and `fields` are complete. */
+function tagsIn(text: string): string[] {
+  return jsonStrings(text) ?? text.split(',').flatMap((tag) => tag.trim() || []);
+}
+
+/** Once `fileBytes` has ended, the whole body was sound, and `file`, `fields` and `tags` are complete. */
 export class Form {
   file: FileInfo | undefined;
-  fields: z.infer<typeof Fields> = {};
+  fields: Omit<z.infer<typeof Fields>, 'tags'> = {};
+  tags: string[] = [];
   readonly #context: Context<Env>;
   readonly #parser: Busboy;
   readonly #failed = new AbortController();
@@ -111,12 +116,10 @@ export class Form {
       if (text === undefined) throw new Refusal(400, `${quoted(name)} has an unknown charset`);
       // An HTML form sends the inputs that were left empty too.
       if (text === '' && Object.hasOwn(Fields.shape, name)) return;
-      const field = readFields([[name, text.replace(/^\ufeff/, '')]]);
-      if (Object.hasOwn(this.fields, name)) {
-        if (name !== 'tags') throw new Refusal(400, `${name} is given twice`);
-        field.tags = `${this.fields.tags},${field.tags}`;
-      }
+      const { tags, ...field } = readFields([[name, text.replace(/^\ufeff/, '')]]);
+      if (Object.hasOwn(this.fields, name)) throw new Refusal(400, `${name} is given twice`);
       Object.assign(this.fields, field);
+      for (const tag of tagsIn(tags ?? '')) this.tags.push(tag);
     } catch (refusal) {
       this.#failed.abort(refusal);
     }

@@ -38,7 +38,7 @@ export const UploadForm = z.strictObject({
   file: z.string().meta({ format: 'binary' }),
   mime_type: z.string().optional(),
   metadata: jsonObject.optional(),
-  tags: z.string().optional().describe('With commas between them.'),
+  tags: z.string().optional().describe('With commas between them, or as a JSON list.'),
   replaces: z.string().optional().describe('The id of an earlier version, which is deleted.'),
   config: z
     .strictObject({

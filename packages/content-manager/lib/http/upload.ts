@@ -14,7 +14,7 @@ import * as schemas from './schemas.js';
 /** What a part is called when its sender knows no better. */
 const VAGUE_TYPES = ['text/plain', 'application/octet-stream'];
 
-function optionsOf({ file, fields: { mime_type, metadata, tags, replaces, config } }: Form): EnqueueOptions {
+function optionsOf({ file, tags, fields: { mime_type, metadata, replaces, config } }: Form): EnqueueOptions {
   // Browsers and curl write these three characters so.
   const filename = file?.filename?.replace(/%(0A|0D|22)/g, decodeURIComponent);
   // Senders guess a part's type from its name, and often worse than we do.
@@ -24,7 +24,7 @@ function optionsOf({ file, fields: { mime_type, metadata, tags, replaces, config
     filename,
     mediaType: mime_type ?? stated,
     metadata,
-    tags: tags?.split(',').flatMap((tag) => tag.trim() || []),
+    tags,
     replaces,
     chunkSize: config?.chunk_size,
     chunkOverlap: config?.chunk_overlap,

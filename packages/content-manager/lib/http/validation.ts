@@ -38,9 +38,10 @@ function fromText(name: string, { type, items }: JsonSchema, text: string): unkn
 }
 
 /** The only way to write a value that has a comma in it. */
-function jsonStrings(text: string): unknown {
+export function jsonStrings(text: string): string[] | undefined {
   try {
-    return text.startsWith('["') ? JSON.parse(text) : undefined;
+    const list: unknown = JSON.parse(text);
+    return Array.isArray(list) && list.every((it) => typeof it === 'string') ? list : undefined;
   } catch {
     return undefined;
   }
