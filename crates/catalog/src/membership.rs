@@ -44,6 +44,12 @@ pub struct Membership {
     pub member: Checksum,
 }
 
+impl Membership {
+    fn end_of(&self, edge: Edge) -> Checksum {
+        if edge == Edge::MemberOf { self.archive } else { self.member }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Side {
     Archive,
@@ -127,8 +133,8 @@ pub(crate) fn doomed<E>(
     Ok(below.into_iter().filter(|id| !spared.contains(id)).collect())
 }
 
-/// The items that this one `contains`, down to `hops` levels, and its siblings. An item comes once
-/// for each of its paths.
+/// The items that this one `contains` and is a `member_of`, for `hops` levels, and its siblings. An
+/// item comes once for each path, which is always the member's.
 pub(crate) fn neighbors(
     catalog: &dyn Catalog,
     id: Checksum,
@@ -136,8 +142,8 @@ pub(crate) fn neighbors(
     hops: u32,
 ) -> Result<Vec<Neighbor>> {
     let reach = |it: &Membership, edge, hops| Neighbor {
-        id: it.member.to_string(),
-        content_id: it.member,
+        id: it.end_of(edge).to_string(),
+        content_id: it.end_of(edge),
         edge,
         hops,
         seq: None,
@@ -145,13 +151,14 @@ pub(crate) fn neighbors(
         path: Some(it.path.clone()),
     };
     let mut found = Vec::new();
-    if edge.is_none_or(|edge| edge == Edge::Contains) {
+    let ways = [(Edge::Contains, Side::Archive), (Edge::MemberOf, Side::Member)];
+    for (edge, side) in ways.into_iter().filter(|(own, _)| edge.is_none_or(|edge| edge == *own)) {
         let (mut seen, mut level, mut depth) = (HashSet::from([id]), vec![id], 0);
         while depth < hops && !level.is_empty() {
             depth += 1;
-            let members = catalog.memberships(Side::Archive, &level)?;
-            found.extend(members.iter().map(|it| reach(it, Edge::Contains, depth)));
-            level = members.iter().map(|it| it.member).filter(|member| seen.insert(*member)).collect();
+            let steps = catalog.memberships(side, &level)?;
+            found.extend(steps.iter().map(|it| reach(it, edge, depth)));
+            level = steps.iter().map(|it| it.end_of(edge)).filter(|id| seen.insert(*id)).collect();
         }
     }
     if edge.is_none_or(|edge| edge == Edge::Sibling) {

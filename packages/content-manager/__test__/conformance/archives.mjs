@@ -64,6 +64,10 @@ export function describeArchives(setUp) {
       ]);
       expect(await reach(sha256(INNER), { edge: 'sibling' })).toEqual(['sibling 1 docs/apple.txt']);
       expect(await reach(sha256(RIVER), { edge: 'contains' })).toEqual([]);
+      expect(await manager.neighbors(sha256(RIVER), { edge: 'member_of', hops: 9 })).toMatchObject([
+        { id: sha256(INNER), hops: 1, path: 'river.txt' },
+        { id, hops: 2, path: 'inner.tgz' },
+      ]);
 
       expect(await manager.delete(id)).toEqual({ chunks: 3 });
       await expectOnly(manager, []);
