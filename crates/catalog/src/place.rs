@@ -59,8 +59,8 @@ impl BoundingBox {
     pub(crate) fn reach(self) -> Vec<[f64; 4]> {
         let mut parts = self.parts();
         match parts[..] {
-            [[west, south, _, north]] if west == -180.0 => parts.push([180.0, south, 180.0, north]),
-            [[_, south, east, north]] if east == 180.0 => parts.push([-180.0, south, -180.0, north]),
+            [[-180.0, south, _, north]] => parts.push([180.0, south, 180.0, north]),
+            [[_, south, 180.0, north]] => parts.push([-180.0, south, -180.0, north]),
             _ => {}
         }
         parts

@@ -57,7 +57,7 @@ fn is_at_home([before, letter, after]: [char; 3]) -> bool {
     }
     let is_in_word = before.is_ascii_alphabetic() || after.is_ascii_alphabetic() || "àèé".contains(letter);
     let fits_case = match letter.is_uppercase() {
-        true => !before.is_lowercase() && !(before.is_uppercase() && after.is_lowercase()),
+        true => !(before.is_lowercase() || (before.is_uppercase() && after.is_lowercase())),
         false => !after.is_uppercase() || letter == 'ß',
     };
     is_in_word && fits_case && letter.to_lowercase().all(|it| COMMON_LETTERS.contains(it))

@@ -152,8 +152,11 @@ fn word<'a>(rest: &mut &'a [u8]) -> &'a str {
 
 /// Up to the closing bracket, or the end.
 fn values(rest: &mut &[u8], depth: usize) -> Option<Vec<Value>> {
+    if depth >= DEEPEST {
+        return None;
+    }
     let mut all = Vec::new();
-    while depth < DEEPEST {
+    loop {
         let word = word(rest);
         let sign = rest.split_off_first().copied();
         match (sign, word.strip_prefix('#').and_then(|id| id.parse().ok())) {
@@ -175,5 +178,4 @@ fn values(rest: &mut &[u8], depth: usize) -> Option<Vec<Value>> {
             return Some(all);
         }
     }
-    None
 }
