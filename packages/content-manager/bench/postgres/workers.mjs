@@ -27,7 +27,7 @@ export async function postgresWorkers({ isQuick }) {
   if (cores().length < 2) return console.log('\nA section was left out, since it needs two cores on Linux.');
   const abstracts = loadSciFact()?.documents.map(({ text }) => text);
   if (!abstracts) return;
-  const files = Array.from({ length: isQuick ? 1 : 80 }, () =>
+  const files = Array.from({ length: isQuick ? 1 : 120 }, () =>
     abstracts.splice(0, isQuick ? 1 : ABSTRACTS_IN_FILE).join('\n\n'),
   );
   await withPostgres(async (server) => {
