@@ -159,17 +159,17 @@ describe.skipIf(isSkipped)('three machines at work', () => {
     expect(Number(postgres.sql(attempts))).toBeGreaterThan(1);
   });
 
-  it('outlive crashes of the database without a failed call', async () => {
+  it('outlive two crashes and a restart of the database without a failed call', async () => {
     const cluster = await Cluster.start();
     cluster.drive();
-    for (let round = 0; round < 3; round++) {
+    for (const end of ['crash', 'shutDown', 'crash']) {
       await cluster.advance(10);
-      await postgres.crash();
+      await postgres[end]();
       await postgres.start({ fsync: 'off', ...settings });
     }
     await cluster.advance(10);
     await cluster.finish();
-    expect(postgres.log().match(/automatic recovery in progress/g)).toHaveLength(3);
+    expect(postgres.log().match(/automatic recovery in progress/g)).toHaveLength(2);
   });
 
   it.for([
@@ -202,6 +202,7 @@ describe.skipIf(isSkipped)('a commit that arrives after its client has begun aga
         else commit.send();
       };
       const outcome = call();
+      await eventually(() => expect(deliver).toBeDefined());
       await eventually(() => expect(postgres.waiting()).toBe(1));
       deliver();
       return outcome;

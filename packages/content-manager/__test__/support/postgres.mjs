@@ -156,9 +156,18 @@ class PostgresServer {
   }
 
   /** Ends the server without a checkpoint, so that its next start has to recover. */
-  async crash() {
+  crash() {
+    return this.#end('SIGQUIT');
+  }
+
+  /** Ends the server as `pg_ctl stop` does. */
+  shutDown() {
+    return this.#end('SIGINT');
+  }
+
+  async #end(/** @type {NodeJS.Signals} */ signal) {
     if (this.#process?.exitCode !== null) return;
-    this.#process.kill('SIGQUIT');
+    this.#process.kill(signal);
     await once(this.#process, 'exit');
   }
 
