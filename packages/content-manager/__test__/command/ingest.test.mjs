@@ -130,8 +130,10 @@ test('a mistake starts no library', async () => {
   expect((await place.runJson('ingest', 'notes')).report.error.code).toBe('ERR_MODEL_UNAVAILABLE');
   expect(existsSync(place.library)).toBe(false);
 
-  const swapped = await run(['ingest', 'notes', 'library', ...NO_MODEL], place.options);
-  expect(swapped).toMatchObject({ status: 1, stderr: expect.stringContaining('LIBRARY, which comes first') });
+  for (const first of ['notes', 'notes/a.txt']) {
+    const swapped = await run(['ingest', first, 'library', ...NO_MODEL], place.options);
+    expect(swapped).toMatchObject({ status: 1, stderr: expect.stringMatching(/LIBRARY.* comes first/) });
+  }
   expect(filesUnder(place.cwd)).toEqual(['notes/a.txt']);
 });
 

@@ -80,6 +80,9 @@ impl Location {
             return shared::find(url)?.map(|_| self.open(host, console)).transpose();
         }
         let folder = self.folder()?;
+        if folder.is_file() {
+            return Err(self.refusal("There is a file, and no library, at", "LIBRARY comes first"));
+        }
         // Listed first, since another process may be starting a library here.
         let names = fs::read_dir(&folder).during("scandir", &self.library).if_present()?;
         let mut names = names.into_iter().flatten().flatten().map(|entry| entry.file_name());
