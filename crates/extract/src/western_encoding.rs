@@ -12,7 +12,9 @@ const COMMON_LETTERS: &str = "àáâãäåæçèéêëìíîïñòóôõöøùú
 const FREQUENT_LETTERS: &str = "àáãäåèéíñóöøü";
 const COMMON_SIGNS: &str = "£€°§«»¿¡©®ºª±µ²³½·‘’“”–—…\u{a0}";
 /// Signs that no word holds or ends with.
-const STRAY_SIGNS: &str = "‚„ƒ†‡ˆ‰˜¡¢¤¥¦§¨";
+const STRAY_SIGNS: &str = "‚„ƒˆ˜¡¤¦¨";
+/// These may end one, as in `Smith†` and `JP¥`.
+const FINAL_SIGNS: &str = "”†‡‰•¢¥§";
 
 pub fn dos_letter(byte: u8) -> char {
     byte.checked_sub(0x80).and_then(|index| DOS.chars().nth(index.into())).unwrap_or(byte.into())
@@ -45,10 +47,13 @@ fn count(text: &[char], test: fn([char; 3]) -> bool) -> usize {
 
 fn breaks_word([before, letter, after]: [char; 3]) -> bool {
     let is_inside = before.is_ascii_alphabetic() && after.is_ascii_alphabetic();
+    // The Italian word è, as DOS and the Mac write it.
+    let is_lone = matches!(letter, 'Š' | 'Ź') && before == ' ' && after == ' ';
     letter.is_control()
+        || is_lone
         || (letter.is_uppercase() && (before.is_ascii_lowercase() || (is_inside && after.is_lowercase())))
         || (before.is_ascii_alphabetic() && STRAY_SIGNS.contains(letter))
-        || (is_inside && (letter == '”' || (letter.is_alphabetic() && letter >= 'Ͱ')))
+        || (is_inside && (FINAL_SIGNS.contains(letter) || (letter.is_alphabetic() && letter >= 'Ͱ')))
 }
 
 fn is_at_home([before, letter, after]: [char; 3]) -> bool {

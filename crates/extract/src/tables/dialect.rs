@@ -55,7 +55,8 @@ impl Dialect {
 
     /// The spreadsheet may have wrapped only the rows that hold quotes.
     fn unwrap(&mut self, width: usize, cells: &mut Cells) {
-        let is_suspect = width == 1 && self.width > 1 && self.first_field.contains('"');
+        let has_quoted = || self.first_field.split(self.separator).any(|field| field.starts_with('"'));
+        let is_suspect = width == 1 && self.width > 1 && has_quoted();
         let Some(separator) = self.inner.or(is_suspect.then_some(self.separator)) else { return };
         let (mut inner, mut count) = (Cells::default(), 0);
         let after = row(&self.first_field, separator, false, |column, field| {
@@ -89,7 +90,7 @@ fn inner_separator(rows: &[Vec<String>]) -> Option<char> {
         let is_name = |name: &String| !name.starts_with(|it: char| it == ' ' || it.is_ascii_digit());
         names.len() > 1
             && names.iter().all(is_name)
-            && rows.iter().all(|row| row[0].is_empty() || parted(row).len() == names.len())
+            && rows.iter().filter(|row| parted(row).len() == names.len()).count() * 3 > rows.len() * 2
     })
 }
 

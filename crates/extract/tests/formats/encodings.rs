@@ -102,6 +102,8 @@ fn code_keeps_its_white_space_and_loses_its_nuls() {
 fn signs_in_western_text_are_not_taken_for_letters() {
     for sample in [
         "It’s “fine” – £5",
+        "Ada Smith†",
+        "Prices in US¢ and JP¥",
         "Rent: £950\nDeposit: £1,200\n",
         "Add ½ cup at 180°, for ¥300",
         "Non trovo il file «lettera» nella cartella",

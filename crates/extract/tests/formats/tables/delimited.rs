@@ -179,6 +179,8 @@ fn rows_that_a_spreadsheet_saved_as_one_cell_are_parted() {
     ] {
         assert_eq!(text(CSV, csv), expected, "{csv}");
     }
+    assert_eq!(last("\"a,b\"\n\"1\"\n\"2,3\"\n\"4,5\"\n"), "a: 4 | b: 5");
+    assert_eq!(last("a,b\n\"say \"\"x\"\", ok\"\n"), "a: say \"x\", ok");
     assert_eq!(last("\"King, Ada\"\n\"Li, Bo\"\n"), "King, Ada: Li, Bo");
     assert_eq!(last("\"1,5\"\n\"2,5\"\n"), "2,5");
 }
@@ -193,6 +195,7 @@ fn what_excel_saves_for_dos_and_the_mac_is_read() {
     for (row, dos) in [
         ("Müller;Hauptstraße;Köln;Jäger", &b"M\x81ller;Hauptstra\xe1e;K\x94ln;J\x84ger"[..]),
         ("Hélène;Besançon;café crème", &b"H\x82l\x8ane;Besan\x87on;caf\x82 cr\x8ame"[..]),
+        ("Forlì è più bella", &b"Forl\x8d \x8a pi\x97 bella"[..]),
         ("Peña;Málaga;León;Cádiz", &b"Pe\xa4a;M\xa0laga;Le\xa2n;C\xa0diz"[..]),
     ] {
         let [mac, windows] = [encoding_rs::MACINTOSH, encoding_rs::WINDOWS_1252].map(|it| it.encode(row).0);
