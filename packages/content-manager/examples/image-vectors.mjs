@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { ContentManager } from 'semiont-content-manager';
 
-const { IMAGE_SERVICE_URL: url, IMAGE_SERVICE_MODEL: model, IMAGE_SERVICE_KEY: key } = process.env;
+const { IMAGE_SERVICE_URL: url = '', IMAGE_SERVICE_MODEL: model, IMAGE_SERVICE_KEY: key } = process.env;
 const [folder, ...questions] = process.argv.slice(2);
 if (!url || !model || !folder) {
   console.error('Set IMAGE_SERVICE_URL and IMAGE_SERVICE_MODEL, and name a folder of pictures.');
@@ -55,7 +55,7 @@ for (const { name } of readdirSync(folder, { withFileTypes: true }).filter((entr
     await manager.ingestFile(join(folder, name));
   } catch (error) {
     // Nothing of the file is kept, so it can simply be ingested again.
-    console.error(printable(`${name}: ${error.message}`));
+    console.error(printable(`${name}: ${error instanceof Error ? error.message : error}`));
     process.exitCode = 1;
   }
 }
@@ -63,11 +63,8 @@ for (const { name } of readdirSync(folder, { withFileTypes: true }).filter((entr
 for (const text of questions) {
   console.log(text);
   for (const hit of await manager.search({ vector: await vectorOf({ text }), space }, { k: 3 })) {
-    const {
-      width,
-      height,
-      camera = 'an unknown camera',
-    } = (await manager.get(hit.contentId)).extractedMetadata;
+    const item = await manager.get(hit.contentId);
+    const { width, height, camera = 'an unknown camera' } = item?.extractedMetadata ?? {};
     console.log(printable(`  ${hit.score.toFixed(2)} ${hit.filename}: ${width} × ${height}, by ${camera}`));
   }
 }
