@@ -41,8 +41,8 @@ jobs:
     runs-on: ${{ matrix.runner }}
     env:
       PLATFORM: ${{ matrix.platform }}
-      # The tests that install, build, or run a model or a browser are in the job "checks".
-      SUITE: node scripts/test.mjs --all --no-rust --exclude '**/{install,docs,browser,model-server}{*,/**}'
+      # The tests that install, build, or run a model, a browser or a database are in the job "checks".
+      SUITE: node scripts/test.mjs --all --no-rust --exclude '**/{install,docs,browser,model-server,postgres}{*,/**}'
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
