@@ -77,8 +77,7 @@ impl HeldJob {
         let ending = match outcome {
             JobOutcome::Done { duplicate } => Ending::Done { is_duplicate: duplicate },
             JobOutcome::Interrupted => Ending::Interrupted,
-            // An outage says nothing about the file, and a job that fails loses its bytes.
-            JobOutcome::Failed(error) if attempts >= rules.attempts && !error.starts_with(UNAVAILABLE) => {
+            JobOutcome::Failed(error) if attempts >= rules.attempts && !is_outage(&error) => {
                 Ending::Failed { error, attempts }
             }
             JobOutcome::Failed(error) => Ending::Retry { error, delay: delay_after(attempts) },
@@ -100,6 +99,12 @@ impl HeldJob {
         }
         noted.map(drop)
     }
+}
+
+/// Of the catalog or the store. It says nothing about the file, and a job that fails loses its bytes.
+fn is_outage(cause: &str) -> bool {
+    let network = ["ECONNREFUSED", "ECONNRESET", "EHOSTUNREACH", "ENETUNREACH", "ENOTFOUND", "ETIMEDOUT"];
+    [UNAVAILABLE, "ERR_S3_"].iter().chain(&network).any(|code| cause.starts_with(code))
 }
 
 fn delay_after(attempts: u32) -> Duration {

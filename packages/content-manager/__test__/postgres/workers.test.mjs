@@ -1,15 +1,15 @@
-// Workers and servers while their catalog cannot be reached.
+// Workers and servers while their catalog or their store cannot be reached.
 
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, describe, expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
+import { cut, slowDown, startProxy } from '../../../../__test__/support/s3-proxy.mjs';
 import { recordingLogger, sha256, temporaryFolder } from '../../../../common/testing/fixtures.mjs';
 import { createHandler } from '../../index.mjs';
 import { eventually, heldProcessor, jobWhen } from '../support/jobs.mjs';
 import { openLibrary } from '../support/library.mjs';
-import { canStartPostgres, startPostgres } from '../support/postgres.mjs';
+import { useServers } from '../support/shared.mjs';
 
-const postgres = canStartPostgres() ? await startPostgres() : undefined;
-afterAll(() => postgres?.stop());
+const { postgres, s3, isSkipped } = await useServers({ withS3: true });
 
 /** While its database has another name, each call fails at once, as it does late in a long outage. */
 function newPlace(database) {
@@ -34,7 +34,17 @@ async function startHeldJob(options) {
   return { held, manager, jobId };
 }
 
-describe.skipIf(!postgres)('an outage of the catalog', () => {
+it.skipIf(isSkipped)('an outage of the store is not the last attempt of a job', async () => {
+  const proxy = await startProxy(s3.endpoint);
+  const store = s3.config({ endpoint: proxy.endpoint, maxRetries: 0 });
+  const manager = await openLibrary({ catalog: postgres.url(), store, jobs: { attempts: 1 } });
+  proxy.on('get', cut);
+  proxy.on('get', slowDown);
+  const { jobId } = await manager.enqueue('Copper.');
+  expect(await jobWhen(manager, jobId)).toMatchObject({ status: 'done', attempts: 3 });
+});
+
+describe.skipIf(isSkipped)('an outage of the catalog', () => {
   it('is not the last attempt of a job, and the worker goes on by itself', async () => {
     const [{ place, hide, show }, logger] = [newPlace('long'), recordingLogger()];
     const { held, manager, jobId } = await startHeldJob({ ...place, logger, jobs: { attempts: 1 } });
