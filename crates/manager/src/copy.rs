@@ -9,7 +9,8 @@ use serde::Serialize;
 use crate::blobs::Packed;
 use crate::manager::Manager;
 use semiont_catalog::{
-    Arrival, Blob, BlobCheck, Filters, Flaw, Insertion, Item, MODEL_MISMATCH, Membership, Side, Unpacking,
+    Arrival, Blob, BlobCheck, Filters, Flaw, Insertion, Item, JobStatus, MODEL_MISMATCH, Membership, Side,
+    Unpacking,
 };
 use semiont_disk::error::{Error, INTEGRITY, NOT_FOUND, Result};
 use semiont_disk::job::Job;
@@ -39,6 +40,13 @@ struct Copying<'a> {
     report: Mutex<CopyReport>,
     /// An item can be in several archives, and archives can hold each other.
     met: Mutex<HashSet<Checksum>>,
+}
+
+/// Whose a blob is.
+#[derive(Clone, Copy)]
+enum Owner<'a> {
+    Item(&'a Item),
+    Job(&'a str),
 }
 
 impl Manager {
@@ -88,7 +96,7 @@ impl Copying<'_> {
                 let add = |is_stored: BlobCheck<'_>| {
                     Ok(self.target.catalog.add_job(open, is_stored)?.then_some(()))
                 };
-                if self.with_blob(None, &open.blob, add)?.is_some() {
+                if self.with_blob(Owner::Job(&open.id), &open.blob, add)?.is_some() {
                     self.report.lock().jobs += 1;
                 }
             }
@@ -155,7 +163,7 @@ impl Copying<'_> {
                 Ok(Some(insertion).filter(|it| !matches!(it, Insertion::BlobMissing)))
             };
             let insertion = match &item.blob {
-                Some(blob) => self.with_blob(Some(item.id), blob, insert)?,
+                Some(blob) => self.with_blob(Owner::Item(&item), blob, insert)?,
                 None => insert(&|| Ok(true))?,
             };
             if !matches!(insertion, Some(Insertion::Duplicate)) {
@@ -167,8 +175,11 @@ impl Copying<'_> {
     /// Gives an item that the target `knows` the blob and the vectors that it lacks.
     fn complete(&self, known: &Item, item: &Item) -> Result<()> {
         let (ours, theirs) = (&self.target.catalog, &self.source.catalog);
-        if let (None, Some(blob)) = (&known.blob, &item.blob) {
-            self.with_blob(Some(item.id), blob, |is_stored| {
+        let find = |it: &Blob| self.target.blobs.store.backend().stat(&it.key, &self.job.cancel);
+        if let Some(blob) = &item.blob
+            && known.blob.as_ref().map_or(Ok(None), find)?.is_none()
+        {
+            self.with_blob(Owner::Item(item), blob, |is_stored| {
                 Ok((ours.attach_blob(item.id, blob, is_stored)? || ours.get(item.id)?.is_none())
                     .then_some(()))
             })?;
@@ -189,18 +200,37 @@ impl Copying<'_> {
     /// and notes a problem, if the source's blob is missing or damaged.
     fn with_blob<T>(
         &self,
-        id: Option<Checksum>,
+        owner: Owner<'_>,
         blob: &Blob,
         commit: impl Fn(BlobCheck<'_>) -> Result<Option<T>>,
     ) -> Result<Option<T>> {
         let (mut trace, cancel) = (self.target.incoming.begin()?, &self.job.cancel);
         match Packed::fetched(&self.source.blobs.store, blob, &trace, cancel) {
             Ok(packed) => self.target.blobs.store_and(&packed, &mut trace, cancel, commit).map(Some),
-            Err(Error { code: code @ (NOT_FOUND | INTEGRITY), message, .. }) => {
-                self.report.lock().problems.push(Flaw { id, code, message });
-                Ok(None)
+            Err(error) if [NOT_FOUND, INTEGRITY].contains(&error.code) => {
+                self.leave_out(owner, error).map(|()| None)
             }
             Err(error) => Err(error),
         }
+    }
+
+    /// What was deleted or has ended since it was listed is no problem.
+    fn leave_out(&self, owner: Owner<'_>, Error { code, message, .. }: Error) -> Result<()> {
+        let catalog = &self.source.catalog;
+        let (id, message) = match owner {
+            Owner::Item(item) if catalog.get(item.id)?.is_none() => return Ok(()),
+            Owner::Item(Item { id, unpacking: Some(_), .. }) => {
+                (Some(*id), format!("{message}. The members that only this archive holds depend on it"))
+            }
+            Owner::Item(item) => (Some(item.id), message),
+            Owner::Job(id) => match catalog.job(id)?.map(|now| now.status) {
+                Some(JobStatus::Queued | JobStatus::Running) => {
+                    (None, format!("{message}. It is that of the job {id}"))
+                }
+                _ => return Ok(()),
+            },
+        };
+        self.report.lock().problems.push(Flaw { id, code, message });
+        Ok(())
     }
 }

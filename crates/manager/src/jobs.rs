@@ -10,7 +10,7 @@ use serde::Deserialize;
 use crate::incoming::Trace;
 use crate::manager::Manager;
 use semiont_catalog::postgres::UNAVAILABLE;
-use semiont_catalog::{Catalog, Claim, Ending, Lease};
+use semiont_catalog::{Catalog, Claim, Ending, Lease, MODEL_MISMATCH};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTERNAL, Result};
 
@@ -77,7 +77,7 @@ impl HeldJob {
         let ending = match outcome {
             JobOutcome::Done { duplicate } => Ending::Done { is_duplicate: duplicate },
             JobOutcome::Interrupted => Ending::Interrupted,
-            JobOutcome::Failed(error) if attempts >= rules.attempts && !is_outage(&error) => {
+            JobOutcome::Failed(error) if attempts >= rules.attempts && !is_not_the_files_fault(&error) => {
                 Ending::Failed { error, attempts }
             }
             JobOutcome::Failed(error) => Ending::Retry { error, delay: delay_after(attempts) },
@@ -101,10 +101,11 @@ impl HeldJob {
     }
 }
 
-/// Of the catalog or the store. It says nothing about the file, and a job that fails loses its bytes.
-fn is_outage(cause: &str) -> bool {
+/// An outage of the catalog or the store, or a worker with the wrong model. Such a cause must not end
+/// a job, which would lose its bytes.
+fn is_not_the_files_fault(cause: &str) -> bool {
     let network = ["ECONNREFUSED", "ECONNRESET", "EHOSTUNREACH", "ENETUNREACH", "ENOTFOUND", "ETIMEDOUT"];
-    [UNAVAILABLE, "ERR_S3_"].iter().chain(&network).any(|code| cause.starts_with(code))
+    [UNAVAILABLE, MODEL_MISMATCH, "ERR_S3_"].iter().chain(&network).any(|code| cause.starts_with(code))
 }
 
 fn delay_after(attempts: u32) -> Duration {

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { buffer } from 'node:stream/consumers';
@@ -21,6 +21,12 @@ const { postgres, newPlace, isSkipped } = await useServers({ withS3: true });
 
 const IDLE = { jobs: { concurrency: 0 } };
 const range = (count) => Array.from({ length: count }, (_, at) => at);
+
+const blobIn = (path, id) =>
+  join(
+    path,
+    readdirSync(path, { recursive: true }).find((it) => it.includes(id)),
+  );
 
 /** A new shared library, as `open` and as the command name it. */
 function shared(files) {
@@ -110,6 +116,11 @@ describe.skipIf(isSkipped)('a postgres:// library', () => {
     expect(await refusal('ls', catalog.replace('postgres', 'mysql'))).toMatch(/^2 .*postgres:\/\//);
     expect(await refusal('ls', catalog.replace('librarian', 'nobody'))).toMatch(/^1 .*authentication/);
     expect(await refusal('ingest', 'library', ...ingest, ...flag)).toMatch(/^2 .*--store goes with/);
+    for (const mistyped of [catalog.replace('//', '/'), `host=127.0.0.1 password=${PASSWORD}`])
+      expect(await refusal('ingest', mistyped, ...ingest)).toMatch(/^2 .*starts with postgres:/);
+    expect(await refusal('ingest', 'library', catalog)).toMatch(/^2 .*LIBRARY comes first/);
+    expect(await refusal('copy', 'one', 'two', catalog)).toMatch(/^2 .*unexpected argument/);
+    expect(readdirSync(options.cwd)).toEqual(['a.txt']);
     expect(await refusal('work', 'library')).toMatch(/^1 .*no library/);
 
     expect(await refusal('ingest', catalog, ...ingest, ...flag)).toMatch(/^0 Started a new library/);
@@ -121,15 +132,30 @@ describe.skipIf(isSkipped)('a postgres:// library', () => {
 
 describe.skipIf(isSkipped)('work', () => {
   it('shares the queue with other workers, and with --until-empty ends when it is empty', async () => {
-    const [{ catalog, flag, options, open }, service] = [shared(), await startService()];
+    const [{ catalog, flag, report, open }, service] = [shared(), await startService()];
     const manager = await open({ embedding: service.model() });
     for (const number of range(12)) await manager.enqueue(documentOf(number), optionsOf(number));
     const model = ['--embedding', service.url, '--embedding-model', 'first'];
-    const work = () => run(['work', catalog, ...flag, ...model, '--jobs', '1', '--until-empty'], options);
-    expect(await Promise.all([work(), work()])).toMatchObject([{ status: 0 }, { status: 0 }]);
+    const work = () => report('work', catalog, ...flag, ...model, '--jobs', '1', '--until-empty');
+    expect(await Promise.all([work(), work()])).toMatchObject([
+      { jobs: { done: 12 } },
+      { jobs: { done: 12 } },
+    ]);
     const { jobs, chunks } = await manager.stats();
     expect([jobs.done, service.texts.length]).toEqual([12, chunks]);
     expect(await wholeDocuments(manager)).toEqual(range(12));
+  });
+
+  it('leaves a job to others once the library has changed its model', async () => {
+    const [{ open }, service] = [shared(), await startService()];
+    const stale = await open({ embedding: service.model(), jobs: { attempts: 1 } });
+    await stale.ingest('Black coffee.');
+    await (await open()).reindex({ embedding: service.model('second') });
+    const { jobId } = await stale.enqueue('Green tea.');
+    await eventually(async () => expect((await stale.job(jobId)).error).toMatch(/^ERR_MODEL_MISMATCH/));
+    await stale.close();
+    const fresh = await open({ embedding: service.model('second'), jobs: {} });
+    expect(await jobWhen(fresh, jobId)).toMatchObject({ status: 'done' });
   });
 
   it('takes the jobs that come later, until a signal', async () => {
@@ -217,13 +243,7 @@ describe.skipIf(isSkipped)('copy', () => {
     const archive = zip({ 'a.txt': 'Black coffee.', 'b.txt': 'Green tea.' });
     const { id } = await source.ingest(archive);
     const damaged = sha256('Green tea.');
-    writeFileSync(
-      join(
-        path,
-        readdirSync(path, { recursive: true }).find((it) => it.includes(damaged)),
-      ),
-      'Grey',
-    );
+    writeFileSync(blobIn(path, damaged), 'Grey');
 
     expect(await runJson(['copy', path, catalog, ...flag], options)).toMatchObject({
       status: 1,
@@ -234,6 +254,26 @@ describe.skipIf(isSkipped)('copy', () => {
     await source.ingest('Green tea.');
     expect(await report('copy', path, catalog)).toMatchObject({ copied: 1, present: 2 });
     expect(await target.get(id)).toMatchObject({ warnings: [] });
+  });
+
+  it('lets the commands go on in the copy, and a copy back restores a lost blob', async () => {
+    const [{ catalog, flag, options, report }, service] = [
+      shared({ 'notes/a.txt': 'Black coffee.' }),
+      await startService(),
+    ];
+    const id = sha256('Black coffee.');
+    await report('ingest', 'library', 'notes', ...NO_MODEL);
+    await report('copy', 'library', catalog, ...flag);
+    await report('reindex', 'library', '--embedding', service.url, '--embedding-model', 'first');
+    await report('copy', 'library', catalog);
+    expect(await report('search', catalog, 'coffee', '--mode', 'vector')).toHaveLength(1);
+
+    rmSync(blobIn(join(options.cwd, 'library'), id));
+    await report('copy', catalog, 'library');
+    expect(await report('verify', 'library')).toMatchObject({ ok: true, checked: 1 });
+
+    writeFileSync(join(options.cwd, 'notes/a.txt'), 'Green tea.');
+    expect(await report('ingest', catalog, 'notes', '--prune')).toMatchObject({ removed: [{ id }] });
   });
 
   it('adds to a library in use what it lacks, but never the vectors of another model', async () => {

@@ -133,6 +133,14 @@ pub fn remember(choice: &Value, library: &Manager, console: &Console) {
     });
 }
 
+/// A library that gets its first vectors by a copy also learns where their model is.
+pub fn hand_on(source: &Manager, target: &Manager) -> Result<()> {
+    let is_first = target.catalog.models()?.current.is_none() && source.catalog.models()?.current.is_some();
+    let mut settings = source.catalog.settings()?;
+    settings.retain(|name, _| is_first && name == SETTING);
+    target.catalog.change_settings(&settings)
+}
+
 /// JavaScript takes a folder only as text.
 pub fn as_text(folder: &Path) -> Result<&str> {
     folder.to_str().ok_or_else(|| wrong_use(format!("The path '{}' is not valid UTF-8", folder.display())))

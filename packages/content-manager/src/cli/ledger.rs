@@ -81,6 +81,12 @@ impl Ledger {
         folder.publish(&mut file, &target)
     }
 
+    /// For a copy into an empty library, where `ingest` should go on as it would in the source.
+    pub fn hand_on(source: &Path, target: &Path) -> Result<()> {
+        let ledger = Self::read(source);
+        if ledger == Self::default() { Ok(()) } else { ledger.write(target) }
+    }
+
     /// The id of the file's content, unless it may have changed.
     pub fn id_of(&self, path: &Path, stamp: Option<&str>) -> Option<&str> {
         let sighting = self.files.get(&key_of(path))?;

@@ -165,7 +165,8 @@ impl Location {
 
     fn folder(&self) -> Result<PathBuf> {
         // It is not shown, since it may hold a password.
-        if self.library.to_string_lossy().contains("://") {
+        let text = self.library.to_string_lossy();
+        if text.contains("://") || shared::may_name_database(&text) {
             return Err(wrong_use("The only URL for LIBRARY starts with postgres://"));
         }
         if self.store.is_some() {

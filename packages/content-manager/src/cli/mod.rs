@@ -13,10 +13,16 @@ mod passage;
 mod shared;
 mod sources;
 
+use std::iter;
+
+use clap::Parser;
+
 use args::Arguments;
 pub use host::{Event, Host, Request};
 
 use semiont_disk::error::Error;
+
+const HIDDEN_URL: &str = "postgres://…";
 
 /// The manager's advice names its options, for which the command has flags.
 const IN_FLAGS: [(&str, &str); 11] = [
@@ -34,11 +40,17 @@ const IN_FLAGS: [(&str, &str); 11] = [
 ];
 
 /// Takes the arguments after the program's name, and returns the exit status.
-pub fn run(arguments: Vec<String>, host: &Host) -> u8 {
+pub fn run(mut arguments: Vec<String>, host: &Host) -> u8 {
+    // A refusal may quote a misplaced URL, with its password.
+    let urls: Vec<_> = arguments.iter().filter(|it| shared::may_name_database(it)).cloned().collect();
+    if Arguments::try_parse_from(iter::once(&String::new()).chain(&arguments)).is_err() {
+        arguments.iter_mut().filter(|it| urls.contains(it)).for_each(|it| HIDDEN_URL.clone_into(it));
+    }
     semiont_terminal::run(arguments, |given: Arguments, console| {
         commands::run(given.command, host, console).map_err(|error| {
             let message =
                 IN_FLAGS.iter().fold(error.message, |text, (option, flag)| text.replace(option, flag));
+            let message = urls.iter().fold(message, |text, url| text.replace(url, HIDDEN_URL));
             // An error is printed on one line.
             Error { message: message.replace("\n- ", ". ").replace(".. ", ". "), ..error }
         })

@@ -18,6 +18,12 @@ use semiont_terminal::wrong_use;
 pub const STORE_SETTING: &str = "commandStore";
 const STORE_VARIABLE: &str = "SEMIONT_CONTENT_MANAGER_STORE";
 
+/// Also when it is mistyped, or in libpq's other form.
+pub fn may_name_database(argument: &str) -> bool {
+    let text = argument.trim_start().to_ascii_lowercase();
+    text.starts_with("postgres:") || text.starts_with("postgresql:") || text.contains("password=")
+}
+
 fn variables() -> HashMap<String, String> {
     env::vars_os().filter_map(|(name, value)| name.into_string().ok().zip(value.into_string().ok())).collect()
 }

@@ -1,10 +1,12 @@
 use std::path::PathBuf;
 
 use super::verify::name_item;
+use crate::cli::embedding;
 use crate::cli::host::Host;
+use crate::cli::ledger::Ledger;
 use crate::cli::library::{Library, Location};
 use crate::cli::shared::STORE_SETTING;
-use semiont_catalog::Flaw;
+use semiont_catalog::{Filters, Flaw};
 use semiont_disk::error::Result;
 use semiont_manager::CopyReport;
 use semiont_terminal::console::Console;
@@ -36,6 +38,10 @@ pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
     if target.is_in_folder(&source.folder) {
         return Err(wrong_use("FROM and TO are the same library"));
     }
+    if target.catalog.list(&Filters::default(), None, 1)?.is_empty() {
+        Ledger::hand_on(&source.folder, &target.folder)?;
+    }
+    embedding::hand_on(&source, &target)?;
     let (job, total) = (console.job(), Total::Bytes(source.catalog.stats()?.bytes));
     let report =
         progress::show("Copying", total, &job, || target.copy_from(&source, &[STORE_SETTING], &job))?;

@@ -4,6 +4,7 @@ use super::serve::{relay_log, until_signal};
 use crate::cli::embedding::Embedding;
 use crate::cli::host::Host;
 use crate::cli::library::{Jobs, Location};
+use semiont_disk::cancel::Cancel;
 use semiont_disk::error::Result;
 use semiont_terminal::Status;
 use semiont_terminal::console::Console;
@@ -42,6 +43,8 @@ pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
     relay_log(&mut call, console);
     call.finish::<()>()?;
     if console.wants_json {
+        // The stop was meant for the jobs, and not for the report.
+        console.cancel = Cancel::default();
         console.json(&json!({ "jobs": library.catalog.stats()?.jobs }))?;
     }
     Ok(Status::Sound)

@@ -12,12 +12,13 @@ use crate::cli::host::Host;
 use crate::cli::labels::{self, Pair};
 use crate::cli::ledger::Ledger;
 use crate::cli::library::{Jobs, Library, Location};
+use crate::cli::shared;
 use crate::cli::sources::{Source, Sources, project};
 use semiont_catalog::{Labels, Side, Unpacking};
 use semiont_disk::error::{Problem, Result};
 use semiont_terminal::console::Console;
 use semiont_terminal::progress::{self, Total};
-use semiont_terminal::{Status, format};
+use semiont_terminal::{Status, format, wrong_use};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -48,6 +49,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, host: &Host, console: &mut Console) -> Result<Status> {
+    if args.paths.iter().any(|path| shared::may_name_database(&path.to_string_lossy()) && !path.exists()) {
+        return Err(wrong_use("A PATH looks like a database's URL. LIBRARY comes first"));
+    }
     let known = args.library.open_if_there(host, console)?;
     let job = console.job();
     let gather = || Sources::gather(&args.paths, !args.no_ignore, &job);
