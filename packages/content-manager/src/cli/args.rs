@@ -13,7 +13,8 @@ Examples:
   semiont-content-manager get library 3f2d -o copy.pdf   Fetch a file by its id's start
   semiont-content-manager serve library                  Search it in a browser
 
-LIBRARY is a folder, or a postgres:// URL for many machines. ingest and serve start a new one.
+LIBRARY is a folder, or a postgres:// URL for many machines. ingest, serve and copy start a \
+new one, and work a shared one.
 
 Exit status: 0 if all is sound, 1 if problems were found or something failed, 2 for wrong use.";
 
