@@ -28,6 +28,7 @@ test("a build of the store compiles none of the other packages' crates", async (
     'git',
     's3',
     'store',
+    'terminal',
     'working-tree',
   ]);
 });
