@@ -93,11 +93,11 @@ export async function inFolder(parent, use) {
 /**
  * A virtual machine may hand idle memory back to its host, and whoever uses it next pays several
  * times the cost of a write. This leaves just-used memory for the next contender.
- * @type {(folder: string) => void}
+ * @type {(folder: string, mebibytes?: number) => void}
  */
-export function warmMemory(folder) {
+export function warmMemory(folder, mebibytes = 192) {
   const [path, zeros] = [join(folder, 'warm'), Buffer.alloc(MIB)];
-  for (let step = 0; step < 192; step++) appendFileSync(path, zeros);
+  for (let step = 0; step < mebibytes; step++) appendFileSync(path, zeros);
   rmSync(path);
 }
 

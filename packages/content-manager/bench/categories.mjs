@@ -2,10 +2,10 @@
 
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { inFolder, MIB, settleDisk, spread } from '../../../common/bench/harness.mjs';
+import { inFolder, MIB, settleDisk, spread, warmMemory } from '../../../common/bench/harness.mjs';
 import { NOT_MEASURED } from '../../../common/bench/pages.mjs';
 import { duration, printTable, ratio, size } from '../../../common/bench/report.mjs';
 import { assembly, film, map, picture, recording, table } from './files.mjs';
@@ -53,21 +53,29 @@ const FILES = [
   ['BINARY', 'bin', 10_000, 'kB', (count) => Buffer.concat([Buffer.alloc(64), randomBytes(1000 * count)])],
 ];
 
-/** @type {(file: string, category: string, settings: Settings) => Promise<{ wall: Spread, memory: string, bytes: number }>} */
+/** @typedef {{ wall: number, memory?: number, item: { byteSize: number } }} Run */
+
+/** @type {(file: string, category: string, settings: Settings) => Promise<Run>} */
 async function measure(file, category, { folder, isQuick }) {
-  const runs = [];
-  for (let round = 0; round < (isQuick ? 1 : 3); round++) {
-    settleDisk();
-    const run = await inFolder(folder, async (library) =>
-      JSON.parse(execFileSync(process.execPath, [STEP, library, file], { encoding: 'utf8' })),
-    );
-    if (run.item.category !== category || (run.item.warnings.length > 0 && category !== 'BINARY'))
-      throw new Error(`The file for ${category} was read as ${run.item.category}. ${run.item.warnings}`);
-    runs.push(run);
-  }
-  const memory = Math.max(...runs.map((run) => run.memory));
-  const wall = spread(runs.map((run) => run.wall));
-  return { wall, memory: memory ? size(memory) : NOT_MEASURED, bytes: runs[0].item.byteSize };
+  settleDisk();
+  // An ingest writes its content twice.
+  if (!isQuick) warmMemory(folder, 192 + (3 * statSync(file).size) / MIB);
+  const run = await inFolder(folder, async (library) =>
+    JSON.parse(execFileSync(process.execPath, [STEP, library, file], { encoding: 'utf8' })),
+  );
+  if (run.item.category !== category || (run.item.warnings.length > 0 && category !== 'BINARY'))
+    throw new Error(`The file for ${category} was read as ${run.item.category}. ${run.item.warnings}`);
+  return run;
+}
+
+/** @type {(runs: Run[]) => { wall: Spread, memory: string, bytes: number }} */
+function sumUp(runs) {
+  const memory = Math.max(...runs.map((run) => run.memory ?? 0));
+  return {
+    wall: spread(runs.map((run) => run.wall)),
+    memory: memory ? size(memory) : NOT_MEASURED,
+    bytes: runs[0]?.item.byteSize ?? 0,
+  };
 }
 
 /** @type {(settings: Settings) => Promise<void>} */
@@ -75,12 +83,17 @@ export async function categories(settings) {
   const rows = [];
   for (const [category, extension, full, unit, make] of FILES) {
     const count = settings.isQuick ? full / 100 : full;
-    const at = async (/** @type {number} */ scale) => {
-      const file = join(settings.folder, `file.${extension}`);
-      writeFileSync(file, make(count * scale, settings.folder));
-      return measure(file, category, settings).finally(() => rmSync(file));
-    };
-    const [usual, large] = [await at(1), await at(10)];
+    const fileAt = (/** @type {number} */ scale) => join(settings.folder, `${scale}.${extension}`);
+    for (const scale of [1, 10]) writeFileSync(fileAt(scale), make(count * scale, settings.folder));
+    /** @type {[Run[], Run[]]} */
+    const runs = [[], []];
+    // The sizes take turns, since the machine's speed drifts.
+    for (let round = 0; round < (settings.isQuick ? 1 : 5); round++) {
+      runs[0].push(await measure(fileAt(1), category, settings));
+      runs[1].push(await measure(fileAt(10), category, settings));
+    }
+    for (const scale of [1, 10]) rmSync(fileAt(scale));
+    const [usual, large] = [sumUp(runs[0]), sumUp(runs[1])];
     rows.push([
       `\`${category}\``,
       `${count.toLocaleString('en')} ${unit}, ${size(usual.bytes)}`,
