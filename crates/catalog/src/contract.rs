@@ -28,6 +28,7 @@ pub type BlobCheck<'a> = &'a dyn Fn() -> Result<bool>;
 pub type BlobRelease<'a> = &'a dyn Fn(&Cancel) -> Result<()>;
 
 pub const DAMAGED: &str = "ERR_CATALOG_DAMAGED";
+pub const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
 pub const TOO_NEW: &str = "ERR_CATALOG_TOO_NEW";
 
 pub trait Catalog: Queue + Send + Sync {

@@ -20,7 +20,7 @@ mod space;
 pub mod sqlite;
 mod words;
 
-pub use contract::{BlobCheck, BlobRelease, Catalog, Flaw, Insertion, Stats};
+pub use contract::{BlobCheck, BlobRelease, Catalog, Flaw, Insertion, NOT_A_LIBRARY, Stats};
 pub use filters::Filters;
 pub use item::{Blob, Chunk, ChunkId, Contents, Item, Location, StoredChunk};
 pub use labels::{LabelChange, Labels, Metadata};

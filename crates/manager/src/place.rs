@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use crate::blobs::Blobs;
 use crate::incoming::Incoming;
+use semiont_catalog::NOT_A_LIBRARY;
 use semiont_catalog::postgres::Postgres;
 use semiont_catalog::sqlite::Sqlite;
 use semiont_disk::cancel::Cancel;
@@ -23,7 +24,6 @@ use semiont_store::writer::WriteOptions;
 
 const CATALOG: &str = "catalog.sqlite";
 const STORE: &str = "representations";
-const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
 const SEAL_TYPE: &str = "application/vnd.semiont.library";
 
 /// It has no `Debug`, since a URL may hold a password.

@@ -31,7 +31,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value};
 
-use crate::contract::{BlobCheck, BlobRelease, Catalog, Flaw, Insertion, Stats};
+use crate::contract::{BlobCheck, BlobRelease, Catalog, Flaw, Insertion, NOT_A_LIBRARY, Stats};
 use crate::filters::Filters;
 use crate::item::{Blob, Contents, Item, StoredChunk};
 use crate::labels::Labels;
@@ -73,9 +73,7 @@ impl Postgres {
         let pool = Pool::new(Connector::new(&address)?, size as usize);
         match pool.with(|db| schema::prepare(db, name, may_create)).map_err(|failure| failure.at(&place))? {
             Some(schema) => Ok(Self { transactions: Transactions { pool, place, schema } }),
-            None => {
-                Err(Error::new(schema::NOT_A_LIBRARY, format!("{place} has no catalog in the schema {name}")))
-            }
+            None => Err(Error::new(NOT_A_LIBRARY, format!("{place} has no catalog in the schema {name}"))),
         }
     }
 

@@ -2,11 +2,10 @@
 
 use super::connection::Connection;
 use super::failure::{Attempt, Failure, damaged};
-use crate::contract::TOO_NEW;
+use crate::contract::{NOT_A_LIBRARY, TOO_NEW};
 
 /// Each leads from the format of its index to the next.
 const MIGRATIONS: [&str; 1] = [include_str!("schema-1.sql")];
-pub const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
 const UNSUPPORTED: &str = "ERR_CATALOG_UNSUPPORTED";
 /// It has `pg_current_xact_id_if_assigned`.
 const OLDEST_POSTGRESQL: i32 = 13;

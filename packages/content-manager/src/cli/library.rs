@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 use super::embedding::{self, Embedding};
 use super::host::Host;
 use super::shared;
-use semiont_catalog::{Filters, Item};
+use semiont_catalog::{Filters, Item, NOT_A_LIBRARY};
 use semiont_disk::cancel::Cancel;
 use semiont_disk::error::{Error, INTERNAL, IfPresent, IoContext, NOT_FOUND, Result};
 use semiont_disk::parallel;
@@ -23,7 +23,6 @@ use semiont_terminal::console::Console;
 use semiont_terminal::prefix::Prefix;
 use semiont_terminal::wrong_use;
 
-pub const NOT_A_LIBRARY: &str = "ERR_NOT_A_LIBRARY";
 const PAGE: usize = 256;
 const QUEUE_POLL: Duration = Duration::from_millis(100);
 

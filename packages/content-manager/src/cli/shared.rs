@@ -8,8 +8,8 @@ use serde_json::{Map, Value, json};
 
 use super::args::or_variable;
 use super::embedding::as_text;
-use semiont_catalog::Catalog;
 use semiont_catalog::postgres::Postgres;
+use semiont_catalog::{Catalog, NOT_A_LIBRARY};
 use semiont_disk::error::{IoContext, Result};
 use semiont_embed::Environment;
 use semiont_terminal::wrong_use;
@@ -31,12 +31,12 @@ fn variables() -> HashMap<String, String> {
 /// It makes nothing.
 pub fn find(url: &str) -> Result<Option<Postgres>> {
     match Postgres::open(url, &variables(), false) {
-        Err(error) if error.code == super::library::NOT_A_LIBRARY => Ok(None),
+        Err(error) if error.code == NOT_A_LIBRARY => Ok(None),
         outcome => outcome.map(Some),
     }
 }
 
-/// The `store` option of `open`: what the flag or the variable names, or else the one that was used last.
+/// The `store` option of `open`: what the flag or the variable names, or else the one that was named first.
 pub fn choose_store(flag: Option<&String>, catalog: Option<&Postgres>) -> Result<Value> {
     if let Some(store) = or_variable(flag, STORE_VARIABLE) {
         return parse_store(&store);
